@@ -1,0 +1,64 @@
+use glam::{Quat, Vec3};
+
+/// The axis of `rotation` times its angle in radians, the short way round (at most π long).
+pub fn rotation_vector(rotation: Quat) -> Vec3 {
+    let sine = rotation.xyz().length();
+    // atan2 stays precise at small angles, where acos(w) loses most of its digits.
+    let scale = if sine < 1e-6 { 2.0 } else { 2.0 * sine.atan2(rotation.w.abs()) / sine };
+    rotation.xyz() * scale.copysign(rotation.w)
+}
+
+/// The shortest-arc rotation vector that turns `from` into `to`, in the space both are given in.
+pub fn rotation_between(from: Quat, to: Quat) -> Vec3 {
+    rotation_vector(to * from.inverse())
+}
+
+/// A rotation split into a twist about an axis, followed by a swing of that axis.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SwingTwist {
+    /// A rotation vector perpendicular to the axis, in radians.
+    pub swing: Vec3,
+    /// Radians about the axis, from -π to π.
+    pub twist: f32,
+}
+
+impl SwingTwist {
+    /// Splits `rotation` about the unit vector `axis`. A half-turn swing has no twist.
+    pub fn split(rotation: Quat, axis: Vec3) -> Self {
+        let rotation = if rotation.w < 0.0 { -rotation } else { rotation };
+        let along = rotation.xyz().dot(axis);
+        let twist =
+            if along.hypot(rotation.w) < 1e-6 { 0.0 } else { 2.0 * along.atan2(rotation.w) };
+        let swing = rotation_vector(rotation * Quat::from_axis_angle(axis, -twist));
+        Self { swing: swing.reject_from_normalized(axis), twist }
+    }
+
+    /// The rotation that [`split`](Self::split) takes apart.
+    pub fn join(&self, axis: Vec3) -> Quat {
+        Quat::from_scaled_axis(self.swing) * Quat::from_axis_angle(axis, self.twist)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn three_quarters_of_a_turn_is_a_quarter_turn_back() {
+        let vector = rotation_vector(Quat::from_rotation_y(270_f32.to_radians()));
+        assert!(vector.abs_diff_eq(Vec3::Y * -90_f32.to_radians(), 1e-5));
+    }
+
+    #[test]
+    fn tiny_angles_keep_their_digits() {
+        assert!((rotation_vector(Quat::from_rotation_x(1e-4)).x - 1e-4).abs() < 1e-9);
+    }
+
+    #[test]
+    fn swing_and_twist_come_back_apart() {
+        let rotation = Quat::from_rotation_z(2.0) * Quat::from_rotation_x(-1.0);
+        let parts = SwingTwist::split(-rotation, Vec3::X);
+        assert!(parts.swing.abs_diff_eq(Vec3::Z * 2.0, 1e-5) && (parts.twist + 1.0).abs() < 1e-5);
+        assert!(rotation_between(parts.join(Vec3::X), rotation).length() < 1e-5);
+    }
+}

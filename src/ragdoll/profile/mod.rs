@@ -1,0 +1,92 @@
+//! A ragdoll's description, as a person reads and edits it.
+
+mod gains;
+mod joint;
+mod shape;
+
+use serde::{Deserialize, Serialize};
+
+pub use gains::{Drive, Gains, Recovery};
+pub use joint::{Joint, JointFrames, Limits};
+pub use shape::Shape;
+
+/// A ragdoll's bodies, joints and gains, shared by all its instances.
+///
+/// Lengths are metres in each bone's own axes, free of the bone's scale.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The character's height in metres, for which the lengths and masses hold.
+    pub height: f32,
+    /// What pulls the bodies toward the target pose.
+    pub drive: Drive,
+    /// The gains of every body that has none of its own.
+    pub gains: Gains,
+    /// How hits weaken the character, and how it regains strength.
+    pub recovery: Recovery,
+    /// The colliders' friction coefficient.
+    pub friction: f32,
+    /// Whether the character's bodies collide with each other. Joined bodies never do.
+    pub self_collision: bool,
+    /// Further pairs of bodies, by bone name, that never collide.
+    pub ignored_pairs: Vec<(String, String)>,
+    /// The bodies, parents first. Only the first has no parent.
+    pub bodies: Vec<BodyProfile>,
+}
+
+/// One rigid body, and the joint that ties it to its parent.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct BodyProfile {
+    /// The bone that the body stands for. The joint is at this bone's origin.
+    pub bone: String,
+    /// The bone of the body that it hangs from, which need not be an ancestor in the skeleton.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parent: Option<String>,
+    /// Kilograms.
+    pub mass: f32,
+    /// The collider, which also gives the centre of mass and the inertia.
+    pub shape: Shape,
+    /// The joint's axes and limits. Without one the body turns freely about its joint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub joint: Option<Joint>,
+    /// Gains for this body alone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gains: Option<Gains>,
+}
+
+impl Profile {
+    /// A profile of these bodies, with default settings, for a character `height` metres tall.
+    pub fn new(height: f32, bodies: Vec<BodyProfile>) -> Self {
+        Self {
+            height,
+            drive: Drive::default(),
+            gains: Gains::default(),
+            recovery: Recovery::default(),
+            friction: 0.7,
+            self_collision: true,
+            ignored_pairs: Vec::new(),
+            bodies,
+        }
+    }
+
+    /// The whole character's mass in kilograms.
+    pub fn mass(&self) -> f32 {
+        self.bodies.iter().map(|body| body.mass).sum()
+    }
+}
+
+impl BodyProfile {
+    /// A body of `mass` kilograms with no joint limits.
+    pub fn new(bone: impl Into<String>, parent: Option<&str>, mass: f32, shape: Shape) -> Self {
+        Self {
+            bone: bone.into(),
+            parent: parent.map(Into::into),
+            mass,
+            shape,
+            joint: None,
+            gains: None,
+        }
+    }
+}

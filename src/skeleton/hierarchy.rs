@@ -1,0 +1,150 @@
+use std::ops::Range;
+
+use super::{Role, Roles};
+use crate::math::LocalTransform;
+use crate::{Error, Result};
+
+/// One node of a [`Skeleton`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bone {
+    /// Unique within the skeleton.
+    pub name: String,
+    /// The index of an earlier bone.
+    pub parent: Option<usize>,
+    /// Where the bone is when no clip moves it.
+    pub rest: LocalTransform,
+    /// The index of the glTF node that it came from.
+    pub node: Option<usize>,
+}
+
+impl Bone {
+    /// A bone that comes from no file.
+    pub fn new(name: impl Into<String>, parent: Option<usize>, rest: LocalTransform) -> Self {
+        Self { name: name.into(), parent, rest, node: None }
+    }
+}
+
+/// An immutable forest of bones in depth-first order, so that each subtree is a range of indices.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Skeleton {
+    bones: Vec<Bone>,
+    subtree_ends: Vec<usize>,
+    base: LocalTransform,
+    roles: Roles,
+}
+
+impl Skeleton {
+    /// Checks that `bones` are finite and in depth-first order: each bone's parent is the bone
+    /// before it or one of that bone's ancestors.
+    pub fn new(bones: Vec<Bone>) -> Result<Self> {
+        if bones.is_empty() {
+            return Err(Error::invalid("a skeleton needs at least one bone"));
+        }
+        let mut subtree_ends = vec![bones.len(); bones.len()];
+        let mut ancestry: Vec<usize> = Vec::new();
+        for (index, bone) in bones.iter().enumerate() {
+            let fault =
+                |cause| Err(Error::invalid(cause).at(format_args!("bone \"{}\"", bone.name)));
+            if !bone.rest.is_finite() {
+                return fault("its rest transform is not finite");
+            }
+            while let Some(closed) = ancestry.pop_if(|open| Some(*open) != bone.parent) {
+                subtree_ends[closed] = index;
+            }
+            if ancestry.last().copied() != bone.parent {
+                return fault("bones must be listed depth first, parents before children");
+            }
+            ancestry.push(index);
+        }
+        Ok(Self { bones, subtree_ends, base: LocalTransform::IDENTITY, roles: Roles::default() })
+    }
+
+    /// Sets the transform from the file's space to model space (metres, Y up).
+    #[must_use]
+    pub fn with_base(mut self, base: LocalTransform) -> Self {
+        self.base = base;
+        self
+    }
+
+    /// Sets which bones play the humanoid roles. Roles that name no bone of this skeleton are dropped.
+    #[must_use]
+    pub fn with_roles(mut self, roles: Roles) -> Self {
+        self.roles = roles.iter().filter(|&(_, bone)| bone < self.bones.len()).collect();
+        self
+    }
+
+    /// Every bone, parents first.
+    pub fn bones(&self) -> &[Bone] {
+        &self.bones
+    }
+
+    /// The transform from the file's space to model space (metres, Y up).
+    pub fn base(&self) -> &LocalTransform {
+        &self.base
+    }
+
+    /// The humanoid roles; empty when the rig is no humanoid.
+    pub fn roles(&self) -> &Roles {
+        &self.roles
+    }
+
+    /// Sets each of `locals` to its bone's rest transform.
+    pub fn reset(&self, locals: &mut [LocalTransform]) {
+        for (local, bone) in locals.iter_mut().zip(&self.bones) {
+            *local = bone.rest;
+        }
+    }
+
+    /// `bone` and all its descendants.
+    pub fn subtree(&self, bone: usize) -> Range<usize> {
+        bone..self.subtree_ends[bone]
+    }
+
+    /// The direct children of `bone`.
+    pub fn children(&self, bone: usize) -> impl Iterator<Item = usize> + '_ {
+        let inside = move |child: usize| (child < self.subtree_ends[bone]).then_some(child);
+        std::iter::successors(inside(bone + 1), move |&child| inside(self.subtree_ends[child]))
+    }
+
+    /// The parent of `bone`, its parent, and so on up.
+    pub fn ancestors(&self, bone: usize) -> impl Iterator<Item = usize> + '_ {
+        std::iter::successors(self.bones[bone].parent, |&above| self.bones[above].parent)
+    }
+
+    /// Finds a bone by its name, or else by a humanoid role such as `left_hand`.
+    pub fn find(&self, name: &str) -> Result<usize> {
+        let names = || self.bones.iter().map(|bone| bone.name.as_str());
+        names()
+            .position(|candidate| candidate == name)
+            .or_else(|| self.roles.nearest(Role::from_name(name)?))
+            .ok_or_else(|| {
+                let roles = self.roles.iter().filter(|(role, _)| !role.is_finger());
+                Error::unknown_name("bone", name, roles.map(|(role, _)| role.name()).chain(names()))
+            })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn skeleton(parents: &[Option<usize>]) -> Result<Skeleton> {
+        let bone =
+            |(index, &parent)| Bone::new(format!("b{index}"), parent, LocalTransform::IDENTITY);
+        Skeleton::new(parents.iter().enumerate().map(bone).collect())
+    }
+
+    #[test]
+    fn a_subtree_is_a_range() {
+        let skeleton = skeleton(&[None, Some(0), Some(1), Some(0), None]).unwrap();
+        assert_eq!((skeleton.subtree(0), skeleton.subtree(1)), (0..4, 1..3));
+        assert_eq!(skeleton.children(0).collect::<Vec<_>>(), [1, 3]);
+    }
+
+    #[test]
+    fn bones_out_of_depth_first_order_are_refused() {
+        assert!(skeleton(&[None, Some(0), Some(0), Some(1)]).is_err());
+        assert!(skeleton(&[Some(0)]).is_err());
+    }
+}

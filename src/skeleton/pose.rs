@@ -1,0 +1,147 @@
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::{Quat, Vec3};
+
+use super::Skeleton;
+use crate::math::{LocalTransform, WorldTransform};
+
+/// A skeleton's bones at one instant. Local and world transforms always agree.
+///
+/// Methods that take a bone index panic if it is not one of the skeleton's.
+#[derive(Debug)]
+pub struct Pose {
+    skeleton: Arc<Skeleton>,
+    placement: LocalTransform,
+    /// The placement times the skeleton's base: the parent of every root bone.
+    origin: WorldTransform,
+    locals: Vec<LocalTransform>,
+    worlds: Vec<WorldTransform>,
+}
+
+impl Pose {
+    /// The rest pose, at the world's origin.
+    pub fn rest(skeleton: &Arc<Skeleton>) -> Self {
+        let mut pose = Self {
+            skeleton: Arc::clone(skeleton),
+            placement: LocalTransform::IDENTITY,
+            origin: WorldTransform::IDENTITY,
+            locals: skeleton.bones().iter().map(|bone| bone.rest).collect(),
+            worlds: vec![WorldTransform::IDENTITY; skeleton.bones().len()],
+        };
+        pose.set_placement(LocalTransform::IDENTITY);
+        pose
+    }
+
+    /// The skeleton that is posed.
+    pub fn skeleton(&self) -> &Arc<Skeleton> {
+        &self.skeleton
+    }
+
+    /// Where the character stands: the transform from model space to the world.
+    pub fn placement(&self) -> &LocalTransform {
+        &self.placement
+    }
+
+    /// Moves the whole character.
+    pub fn set_placement(&mut self, placement: LocalTransform) {
+        self.edit_at(placement, |_| {});
+    }
+
+    /// Each bone relative to its parent.
+    pub fn locals(&self) -> &[LocalTransform] {
+        &self.locals
+    }
+
+    /// Each bone in the world.
+    pub fn worlds(&self) -> &[WorldTransform] {
+        &self.worlds
+    }
+
+    /// One bone in the world.
+    #[inline]
+    pub fn world(&self, bone: usize) -> &WorldTransform {
+        &self.worlds[bone]
+    }
+
+    /// The world transform that `bone`'s local transform is relative to.
+    #[inline]
+    pub fn parent_world(&self, bone: usize) -> &WorldTransform {
+        self.skeleton.bones()[bone].parent.map_or(&self.origin, |parent| &self.worlds[parent])
+    }
+
+    /// Changes any number of local transforms, then updates the world transforms once.
+    pub fn edit(&mut self, change: impl FnOnce(&mut [LocalTransform])) {
+        change(&mut self.locals);
+        self.refresh(0..self.locals.len());
+    }
+
+    /// Like [`edit`](Self::edit), and moves the whole character in the same pass.
+    pub fn edit_at(
+        &mut self,
+        placement: LocalTransform,
+        change: impl FnOnce(&mut [LocalTransform]),
+    ) {
+        self.placement = placement;
+        self.origin = WorldTransform::from(placement).child(self.skeleton.base());
+        self.edit(change);
+    }
+
+    /// Visits every bone, parents first, with its parent's final world transform, in one pass.
+    pub fn edit_each(
+        &mut self,
+        mut change: impl FnMut(usize, &WorldTransform, &mut LocalTransform),
+    ) {
+        for bone in 0..self.locals.len() {
+            let parent = *self.parent_world(bone);
+            change(bone, &parent, &mut self.locals[bone]);
+            self.worlds[bone] = parent.child(&self.locals[bone]);
+        }
+    }
+
+    /// Sets one bone relative to its parent. Its descendants follow.
+    pub fn set_local(&mut self, bone: usize, local: LocalTransform) {
+        self.locals[bone] = local;
+        self.refresh(self.skeleton.subtree(bone));
+    }
+
+    /// Turns one bone to a world rotation. Its descendants follow.
+    pub fn set_world_rotation(&mut self, bone: usize, rotation: Quat) {
+        let rotation = self.parent_world(bone).local_rotation(rotation);
+        self.set_local(bone, LocalTransform { rotation, ..self.locals[bone] });
+    }
+
+    /// Moves one bone to a world point, unless its parent is scaled to zero. Its descendants follow.
+    pub fn set_world_translation(&mut self, bone: usize, point: Vec3) {
+        if let Some(translation) = self.parent_world(bone).local_translation(point) {
+            self.set_local(bone, LocalTransform { translation, ..self.locals[bone] });
+        }
+    }
+
+    fn refresh(&mut self, bones: Range<usize>) {
+        for bone in bones {
+            self.worlds[bone] = self.parent_world(bone).child(&self.locals[bone]);
+        }
+    }
+}
+
+impl Clone for Pose {
+    fn clone(&self) -> Self {
+        Self {
+            skeleton: Arc::clone(&self.skeleton),
+            locals: self.locals.clone(),
+            worlds: self.worlds.clone(),
+            ..*self
+        }
+    }
+
+    /// Reuses this pose's buffers.
+    fn clone_from(&mut self, source: &Self) {
+        if !Arc::ptr_eq(&self.skeleton, &source.skeleton) {
+            self.skeleton = Arc::clone(&source.skeleton);
+        }
+        (self.placement, self.origin) = (source.placement, source.origin);
+        self.locals.clone_from(&source.locals);
+        self.worlds.clone_from(&source.worlds);
+    }
+}

@@ -1,0 +1,28 @@
+//! Other people's characters, from the folder that `SINEW_CORPUS` names.
+//! Tests that read them are `#[ignore]`d, so that a fresh clone passes without the folder.
+
+use std::path::PathBuf;
+
+/// The path of a file in the corpus, such as `characters/Fox.glb`.
+pub fn path(file: &str) -> PathBuf {
+    let folder = std::env::var_os("SINEW_CORPUS").expect("SINEW_CORPUS names the corpus folder");
+    PathBuf::from(folder).join(file)
+}
+
+/// Every glTF and VRM character.
+pub const CHARACTERS: &[&str] = &[
+    "characters/CesiumMan.glb",
+    "characters/Fox.glb",
+    "characters/cool_loops.vrm",
+    "characters/kaykit_Knight.glb",
+    "characters/kenney_mini/character-soldier.glb",
+    "characters/kenney_rigid/character.glb",
+    "characters/m2m_horse.glb",
+    "characters/m2m_human_centimetres.glb",
+    "characters/m2m_human_unreal_names.glb",
+    "characters/m2m_spider.glb",
+    "characters/quaternius_robot.glb",
+    "characters/quaternius_ual/AnimationLibrary_Godot_Standard.gltf",
+    "characters/rigify_lumberjack.glb",
+    "characters/vrm1_pixiv_uvtest.vrm",
+];

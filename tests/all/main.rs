@@ -1,0 +1,3 @@
+//! Every integration test, in one binary because linking Bevy is slow.
+
+mod corpus;
