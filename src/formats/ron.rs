@@ -1,0 +1,184 @@
+//! RON as people write it, with errors that say where and what.
+
+use std::fmt;
+
+use ron::error::SpannedError;
+use ron::extensions::Extensions;
+use ron::ser::PrettyConfig;
+use serde::de::{DeserializeOwned, IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::{Error, ErrorKind, Result};
+
+/// Columns that a saved line may fill.
+const LINE_WIDTH: usize = 100;
+
+fn options() -> ron::Options {
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+/// Parses `text`. `Some(...)` is never needed, and `1` serves for `1.0`.
+pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
+    options().from_str(text).map_err(explain)
+}
+
+fn explain(SpannedError { code, span }: SpannedError) -> Error {
+    let error = match code {
+        ron::Error::NoSuchStructField { expected, found, .. } => {
+            Error::unknown_name("field", &found, expected.iter().copied())
+        }
+        ron::Error::NoSuchEnumVariant { expected, found, .. } => {
+            Error::unknown_name("variant", &found, expected.iter().copied())
+        }
+        ron::Error::Eof => Error::invalid("the text ends too soon; is the file cut short?"),
+        ron::Error::ExceededRecursionLimit => Error::invalid("brackets are nested too deeply"),
+        other => Error::invalid(other),
+    };
+    error.at(format_args!("line {}, column {}", span.start.line, span.start.col))
+}
+
+/// The top-level `format` field, or 1 if there is none. Call it before [`parse`], so that a newer
+/// file is reported as such and not by the first field that this release does not know.
+pub(crate) fn check_format(text: &str, supported: u32) -> Result<u32> {
+    let mut format = None;
+    // Whatever else is wrong with the text, `parse` reports it better.
+    if let Ok(mut reader) = ron::Deserializer::from_str_with_options(text, &options()) {
+        let _ = reader.deserialize_any(FindFormat(&mut format));
+    }
+    match format.unwrap_or(1) {
+        0 => Err(Error::invalid("there is no format 0; the first is 1")),
+        found if found > supported => Err(ErrorKind::NewerFormat { found, supported }.into()),
+        found => Ok(found),
+    }
+}
+
+struct FindFormat<'a>(&'a mut Option<u32>);
+
+impl<'de> Visitor<'de> for FindFormat<'_> {
+    type Value = ();
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a struct")
+    }
+
+    fn visit_map<Fields: MapAccess<'de>>(self, mut fields: Fields) -> Result<(), Fields::Error> {
+        #[derive(Deserialize)]
+        #[serde(field_identifier, rename_all = "snake_case")]
+        enum Field {
+            Format,
+            #[serde(other)]
+            Other,
+        }
+        while let Some(field) = fields.next_key()? {
+            if let Field::Format = field {
+                *self.0 = Some(fields.next_value()?);
+                break;
+            }
+            fields.next_value::<IgnoredAny>()?;
+        }
+        Ok(())
+    }
+}
+
+/// The first line, counting from 1, that holds `name` in quotes outside a `//` comment.
+pub(crate) fn line_of(text: &str, name: &str) -> Option<usize> {
+    let spellings = [format!("\"{name}\""), format!("{name:?}")];
+    let holds = |line: &str| {
+        let start = spellings.iter().find_map(|quoted| line.find(quoted));
+        start.is_some_and(|start| !line[..start].split('"').step_by(2).any(|s| s.contains("//")))
+    };
+    text.lines().position(holds).map(|index| index + 1)
+}
+
+/// Writes `value` for a person to edit: indented, with each group that fits on one line.
+pub(crate) fn to_text<T: Serialize>(value: &T) -> Result<String> {
+    let config = PrettyConfig::new().new_line("\n");
+    let spread = options().to_string_pretty(value, config).map_err(Error::invalid)?;
+    Ok(fold(&spread))
+}
+
+/// Joins the lines of each bracketed group that fits in [`LINE_WIDTH`], but for the outermost.
+fn fold(spread: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    let mut open_groups = Vec::new();
+    for line in spread.lines() {
+        lines.push(line.into());
+        if line.trim_start().starts_with([')', ']', '}'])
+            && let Some(start) = open_groups.pop()
+            && start > 0
+            && let Some(joined) = join(&lines[start..])
+        {
+            lines.truncate(start);
+            lines.push(joined);
+        }
+        if line.ends_with(['(', '[', '{']) {
+            open_groups.push(lines.len() - 1);
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn join(group: &[String]) -> Option<String> {
+    let [first, items @ .., last] = group else { return None };
+    let items: Vec<&str> = items.iter().map(|item| item.trim_start()).collect();
+    let joined = format!("{first}{}{}", items.join(" ").trim_end_matches(','), last.trim_start());
+    let all_folded = items.iter().all(|item| item.ends_with(','));
+    (all_folded && joined.chars().count() <= LINE_WIDTH).then_some(joined)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Sample {
+        format: u32,
+        mass: Option<f32>,
+        shapes: Vec<Shape>,
+    }
+
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    enum Shape {
+        Ball { radius: f32 },
+        Point,
+    }
+
+    #[test]
+    fn plain_numbers_serve_for_optional_floats_and_saved_text_is_compact() {
+        let sample: Sample =
+            parse("(format: 1, mass: 2, shapes: [Ball(radius: 1), Point])").unwrap();
+        let text = to_text(&sample).unwrap();
+        assert_eq!(
+            text,
+            "(\n    format: 1,\n    mass: 2.0,\n    shapes: [Ball(radius: 1.0), Point],\n)\n"
+        );
+        assert_eq!(parse::<Sample>(&text).unwrap(), sample);
+    }
+
+    #[test]
+    fn a_misspelling_gets_its_line_and_the_nearest_name() {
+        let message = |text| parse::<Sample>(text).unwrap_err().to_string();
+        let field = message("(\n  format: 1,\n  mas: 2,\n)");
+        assert!(
+            field.starts_with("line 3, column 3") && field.contains("mean \"mass\""),
+            "{field}"
+        );
+        assert!(message("(shapes: [Bal(radius: 1)])").contains("mean \"Ball\""));
+    }
+
+    #[test]
+    fn a_newer_format_is_reported_whatever_else_the_file_holds() {
+        for text in ["(novelty: A(b: [1]), format: 2)", "// new\nScene(format: 2, x: 1..2 ?)"] {
+            let error = check_format(text, 1).unwrap_err();
+            assert!(matches!(error.kind(), ErrorKind::NewerFormat { found: 2, .. }), "{error}");
+        }
+        assert_eq!(check_format("(inner: (format: 9))", 3).unwrap(), 1);
+    }
+
+    #[test]
+    fn a_name_is_located_outside_comments() {
+        assert_eq!(line_of("// \"arm\"\n\"forearm\"\n(\"a//b\", \"arm\")", "arm"), Some(3));
+    }
+}
