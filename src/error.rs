@@ -63,6 +63,16 @@ impl Error {
         ErrorKind::UnknownName { what, name, choices }.into()
     }
 
+    /// An error for an index into a list of `count` items that is past its end.
+    pub(crate) fn out_of_range(what: &str, index: usize, count: usize) -> Self {
+        Self::invalid(format_args!("{what} {index} is out of range: there are {count}"))
+    }
+
+    /// An error for input that holds more of something than Sinew accepts.
+    pub(crate) fn over_limit(what: &str, limit: usize) -> Self {
+        Self::invalid(format_args!("there are more {what} than the limit of {limit}"))
+    }
+
     /// Names the file, unless a nearer one is named already.
     #[must_use]
     pub fn in_file(mut self, file: impl AsRef<Path>) -> Self {

@@ -1,5 +1,7 @@
 //! Reading and writing files.
 
+mod gltf;
+mod model;
 pub(crate) mod ron;
 mod save;
 pub(crate) mod text;

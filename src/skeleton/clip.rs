@@ -143,6 +143,12 @@ impl Clip {
         Self { name: name.into(), duration, channels }
     }
 
+    /// The same clip under another name.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
     /// The clip's name.
     pub fn name(&self) -> &str {
         &self.name

@@ -1,13 +1,17 @@
 //! Skeletons, poses, clips and the models that bundle them.
 
+mod builder;
 mod clip;
 mod hierarchy;
 mod model;
 mod pose;
 mod role;
+mod surface;
 
+pub use builder::ModelBuilder;
 pub use clip::{Channel, Clip, Interpolation, Keyframe, Track};
 pub use hierarchy::{Bone, Skeleton};
 pub use model::{Model, SkinPoint};
 pub use pose::Pose;
 pub use role::{Role, Roles, Side};
+pub use surface::Binding;

@@ -6,15 +6,22 @@ use super::{Clip, Pose, Skeleton};
 use crate::math::LocalTransform;
 use crate::{Error, Result};
 
-/// A mesh vertex, given to the bone that moves it most.
+/// A point on a mesh's surface, given to the bone that moves it most.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SkinPoint {
     /// The bone's index in the skeleton.
     pub bone: usize,
-    /// The vertex in that bone's own space: the bone's world matrix places it, in any pose.
+    /// The point in that bone's own space: the bone's world matrix places it, in any pose.
     pub position: Vec3,
     /// Whether a skin binds it. If not, it belongs to a rigid part or a prop.
     pub skinned: bool,
+}
+
+impl SkinPoint {
+    /// Where the point is in the world, in a pose of its own skeleton.
+    pub(crate) fn placed(&self, pose: &Pose) -> Vec3 {
+        pose.world(self.bone).matrix().transform_point3(self.position)
+    }
 }
 
 /// A character as a file holds it: bones, clips, and the surface that shapes are fitted to.

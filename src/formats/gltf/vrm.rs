@@ -1,0 +1,84 @@
+//! VRM's humanoid map, in versions 0.x and 1.0, and in VRM animations.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::document::{Document, List};
+use crate::Result;
+use crate::skeleton::Role;
+
+/// The root extensions that Sinew reads.
+#[derive(Default, Deserialize)]
+pub(super) struct Extensions {
+    #[serde(rename = "VRM")]
+    old: Option<OldVrm>,
+    #[serde(rename = "VRMC_vrm")]
+    vrm: Option<Vrm>,
+    #[serde(rename = "VRMC_vrm_animation")]
+    animation: Option<Vrm>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct OldVrm {
+    humanoid: Humanoid<List<HumanBone>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Vrm {
+    humanoid: Humanoid<BTreeMap<String, Option<HumanBone>>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Humanoid<Bones: Default> {
+    human_bones: Bones,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct HumanBone {
+    /// The role's name, in version 0.x.
+    bone: String,
+    /// Version 0.x writes -1 for none.
+    node: Option<i64>,
+}
+
+/// The node that the file gives each role; empty if it is no VRM.
+pub(super) fn humanoid_nodes(document: &Document) -> Result<Vec<(Role, usize)>> {
+    let Extensions { old, vrm, animation, .. } = &document.extensions;
+    let named: Vec<(String, &HumanBone)> = match (vrm.as_ref().or(animation.as_ref()), old) {
+        (Some(Vrm { humanoid }), _) => {
+            let bones = humanoid.human_bones.iter();
+            bones.filter_map(|(name, bone)| Some((name.clone(), bone.as_ref()?))).collect()
+        }
+        (None, Some(OldVrm { humanoid, .. })) => {
+            humanoid.human_bones.iter().map(|bone| (renamed(&bone.bone), bone)).collect()
+        }
+        (None, None) => Vec::new(),
+    };
+    let mut nodes = Vec::new();
+    for (name, bone) in named {
+        let role =
+            Role::ALL.iter().find(|role| role.name().replace('_', "").eq_ignore_ascii_case(&name));
+        if let (Some(&role), Some(Ok(node))) = (role, bone.node.map(usize::try_from)) {
+            let place = format!("VRM humanoid bone \"{name}\"");
+            document.nodes.fetch("node", node).map_err(|error| error.at(place))?;
+            nodes.push((role, node));
+        }
+    }
+    // VRM lets a humanoid go without a chest, and Sinew's always has one.
+    if !nodes.iter().any(|&(role, _)| role == Role::Chest)
+        && let Some((role, _)) = nodes.iter_mut().find(|(role, _)| *role == Role::Spine)
+    {
+        *role = Role::Chest;
+    }
+    Ok(nodes)
+}
+
+/// Version 1.0's name for a bone of version 0.x: the thumb's names moved one joint out.
+fn renamed(old: &str) -> String {
+    old.replace("ThumbProximal", "ThumbMetacarpal").replace("ThumbIntermediate", "ThumbProximal")
+}
