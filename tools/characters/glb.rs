@@ -116,7 +116,7 @@ fn animation(buffer: &mut Buffer, clip: &Clip) -> Value {
     let mut tracks = vec![(0, "translation", hips)];
     for bone in 0..clip.keys[0].rotations.len() {
         let rotations = clip.keys.iter().map(|key| key.rotations[bone].normalize());
-        if rotations.clone().any(|rotation| rotation != Quat::IDENTITY) {
+        if rotations.clone().any(|rotation| !rotation.abs_diff_eq(Quat::IDENTITY, 1e-6)) {
             tracks.push((bone, "rotation", buffer.floats("VEC4", rotations.map(Quat::into), None)));
         }
     }

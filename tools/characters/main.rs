@@ -2,12 +2,16 @@
 //!
 //! Lengths are metres. A character faces +Z with its left side at +X and stands on y = 0.
 
+mod bunny;
 mod curve;
+mod gecko;
 mod glb;
 mod mannequin;
 mod model;
 mod motion;
 mod rig;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 
@@ -26,7 +30,7 @@ impl Character {
 }
 
 fn characters() -> Vec<Character> {
-    vec![mannequin::build()]
+    vec![mannequin::build(), gecko::build(), bunny::build()]
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

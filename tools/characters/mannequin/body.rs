@@ -135,7 +135,7 @@ fn hands(mesh: &mut Mesh) {
 fn legs(mesh: &mut Mesh) {
     let x = LEG.hip.x;
     let thigh = [
-        [x - 0.012, 1.0, -0.002, 0.072, 0.084],
+        [x - 0.012, 1.0, -0.002, 0.072, 0.082],
         [x + 0.004, 0.82, 0.004, 0.079, 0.086],
         [x + 0.002, 0.65, 0.008, 0.066, 0.071],
         [x, 0.515, 0.006, 0.052, 0.054],
@@ -168,9 +168,9 @@ fn shoes(mesh: &mut Mesh) {
     let upper = outline.map(|(z, width, top)| [TOES.x, 0.02, z, width, top - 0.02]);
     let upper = Loft::new(Vec3::X, &upper).stacked(Vec3::Z).squared(2.4).capped(0.04, 0.055);
     let onto_sole = |at: Vec3| at.with_y(at.y.max(0.02 + (at.y - 0.02) * 0.1));
-    mesh.add_pair(upper.surface(16, 6).warped(onto_sole).colored(SHELL), Satin, skin);
+    mesh.add_pair(upper.surface(18, 4).warped(onto_sole).colored(SHELL), Satin, skin);
     let flattened = |at: Vec3| at.with_y(0.013 + ((at.y - 0.013) * 2.5).clamp(-0.013, 0.013));
     let sole = outline.map(|(z, width, _)| [TOES.x, 0.013, z * 1.03, width + 0.004, 0.013]);
-    let sole = Loft::new(Vec3::X, &sole).stacked(Vec3::Z).squared(8.0).capped(0.03, 0.05);
-    mesh.add_pair(sole.surface(8, 6).warped(flattened).colored(CORAL), Matte, skin);
+    let sole = Loft::new(Vec3::X, &sole).stacked(Vec3::Z).squared(4.0).capped(0.03, 0.05);
+    mesh.add_pair(sole.surface(18, 4).warped(flattened).colored(CORAL), Matte, skin);
 }

@@ -58,8 +58,8 @@ fn stand(poser: &mut Poser, weight: f32, breath: f32, head: Quat) {
 fn hanging_arm(breath: f32, drift: f32) -> Arm {
     Arm {
         forward: -4.0 - breath + 1.5 * drift,
-        outward: 9.0 + 0.5 * breath + 1.5 * drift,
-        twist: 14.0,
+        outward: 10.5 + 0.5 * breath + 1.5 * drift,
+        twist: 10.0,
         elbow: 17.0 + 1.5 * breath + drift,
         shoulder: turn(0.0, 0.0, -3.5 + 1.2 * breath),
         wrist: turn(8.0, -drift, -6.0),

@@ -27,3 +27,17 @@ pub fn normal(field: Field, point: Vec3) -> Vec3 {
     let slope = |axis: Vec3| field(point + axis * 0.002) - field(point - axis * 0.002);
     Vec3::from(Vec3::AXES.map(slope)).normalize()
 }
+
+/// A rod through points, each with its radius.
+pub fn rod(point: Vec3, path: &[(Vec3, f32)]) -> f32 {
+    let segment = |pair: &[(Vec3, f32)]| {
+        let ((from, near), (to, far)) = (pair[0], pair[1]);
+        let share = ((point - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0);
+        point.distance(from + (to - from) * share) - (near + (far - near) * share)
+    };
+    path.windows(2).map(segment).fold(f32::INFINITY, f32::min)
+}
+
+pub fn sphere(point: Vec3, centre: Vec3, radius: f32) -> f32 {
+    point.distance(centre) - radius
+}

@@ -3,6 +3,7 @@
 mod eye;
 mod field;
 mod loft;
+mod nets;
 mod relief;
 mod surface;
 
@@ -11,8 +12,9 @@ use std::collections::BTreeMap;
 use glam::Vec3;
 
 pub use eye::Eye;
-pub use field::{ellipsoid, fuse};
+pub use field::{ellipsoid, fuse, rod, sphere};
 pub use loft::Loft;
+pub use nets::surface_net;
 pub use relief::Relief;
 pub use surface::{Color, Surface, Vertex};
 
