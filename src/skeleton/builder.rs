@@ -4,7 +4,8 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::surface::{self, Binding, Surface};
-use super::{Bone, Clip, Model, Pose, Roles, Skeleton};
+use super::{Bone, Clip, Model, Pose, Roles, Skeleton, SkinPoint, bind_pose, recognise};
+use crate::math::LocalTransform;
 use crate::{Error, Result};
 
 /// Makes a [`Model`] from an engine's own bones, meshes and clips, as loading a file does.
@@ -60,8 +61,34 @@ impl ModelBuilder {
     pub fn build(self) -> Model {
         let rest = Pose::rest(&Arc::new(self.skeleton.clone()));
         let skin = surface::scatter(&self.surfaces, &rest);
-        Model::new(self.skeleton, with_unique_names(self.clips), skin)
+        let largest_skin = self.surfaces.iter().filter_map(Surface::skin).max_by_key(|s| s.len());
+        let bound = largest_skin.and_then(|joints| bind_pose::locals(&rest, joints, &skin));
+        let skeleton = recognised(self.skeleton, rest, bound, &skin);
+        Model::new(skeleton, with_unique_names(self.clips), skin)
     }
+}
+
+/// Gives `skeleton` its roles, unless it has some, and the bind pose as its reference if that is
+/// plainly the tidier.
+fn recognised(
+    mut skeleton: Skeleton,
+    mut pose: Pose,
+    bound: Option<Vec<LocalTransform>>,
+    skin: &[SkinPoint],
+) -> Skeleton {
+    const TIDY: f32 = 0.05;
+    if !skeleton.roles().is_empty() {
+        return skeleton;
+    }
+    let mut sighting = recognise::humanoid(&pose, skin);
+    let to_beat = sighting.as_ref().map_or(f32::MAX, |seen| seen.asymmetry - TIDY);
+    if let Some(bound) = bound.filter(|_| to_beat > 0.0) {
+        pose.edit(|locals| locals.copy_from_slice(&bound));
+        if let Some(better) = recognise::humanoid(&pose, skin).filter(|s| s.asymmetry < to_beat) {
+            (sighting, skeleton) = (Some(better), skeleton.with_reference(bound));
+        }
+    }
+    skeleton.with_roles(sighting.map(|seen| seen.roles).unwrap_or_default())
 }
 
 fn with_unique_names(clips: Vec<Clip>) -> Vec<Clip> {
@@ -95,7 +122,6 @@ mod tests {
     use glam::Affine3A;
 
     use super::*;
-    use crate::math::LocalTransform;
 
     fn builder(names: &[&str]) -> ModelBuilder {
         let bone = |name: &&str| Bone::new(*name, None, LocalTransform::IDENTITY);

@@ -32,6 +32,8 @@ pub struct Skeleton {
     subtree_ends: Vec<usize>,
     base: LocalTransform,
     roles: Roles,
+    /// Empty when it is the rest pose.
+    reference: Vec<LocalTransform>,
 }
 
 impl Skeleton {
@@ -57,7 +59,13 @@ impl Skeleton {
             }
             ancestry.push(index);
         }
-        Ok(Self { bones, subtree_ends, base: LocalTransform::IDENTITY, roles: Roles::default() })
+        Ok(Self {
+            bones,
+            subtree_ends,
+            base: LocalTransform::IDENTITY,
+            roles: Roles::default(),
+            reference: Vec::new(),
+        })
     }
 
     /// Sets the transform from the file's space to model space (metres, Y up).
@@ -72,6 +80,17 @@ impl Skeleton {
     pub fn with_roles(mut self, roles: Roles) -> Self {
         self.roles = roles.iter().filter(|&(_, bone)| bone < self.bones.len()).collect();
         self
+    }
+
+    /// Sets the local transforms of [`Pose::reference`](super::Pose::reference).
+    #[must_use]
+    pub(crate) fn with_reference(mut self, locals: Vec<LocalTransform>) -> Self {
+        self.reference = locals;
+        self
+    }
+
+    pub(super) fn reference(&self) -> &[LocalTransform] {
+        &self.reference
     }
 
     /// Every bone, parents first.

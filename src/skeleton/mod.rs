@@ -1,10 +1,12 @@
 //! Skeletons, poses, clips and the models that bundle them.
 
+mod bind_pose;
 mod builder;
 mod clip;
 mod hierarchy;
 mod model;
 mod pose;
+mod recognise;
 mod role;
 mod surface;
 

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Clip, Pose, Skeleton};
+use super::{Clip, Pose, Role, Skeleton};
 use crate::math::LocalTransform;
 use crate::{Error, Result};
 
@@ -83,7 +83,11 @@ impl Model {
         let on_surface = |point: &SkinPoint| {
             Some(rest.worlds().get(point.bone)?.matrix().transform_point3(point.position).y)
         };
-        span(&mut self.skin.iter().filter_map(on_surface))
+        // A humanoid's mesh may cover only part of it.
+        let joints = self.skeleton.roles().iter().filter(|_| !self.skin.is_empty());
+        let joints = joints.filter(|(role, _)| matches!(role, Role::Head | Role::LeftFoot));
+        let joints = joints.map(|(_, bone)| rest.world(bone).translation().y);
+        span(&mut self.skin.iter().filter_map(on_surface).chain(joints))
             .or_else(|| span(&mut rest.worlds().iter().map(|world| world.translation().y)))
             .unwrap_or(0.0)
     }

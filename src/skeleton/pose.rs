@@ -33,6 +33,16 @@ impl Pose {
         pose
     }
 
+    /// The pose that shows the character's build best: the rest pose, or the skin's bind pose
+    /// where a humanoid was saved in mid-motion.
+    pub fn reference(skeleton: &Arc<Skeleton>) -> Self {
+        let mut pose = Self::rest(skeleton);
+        if skeleton.reference().len() == pose.locals.len() {
+            pose.edit(|locals| locals.copy_from_slice(skeleton.reference()));
+        }
+        pose
+    }
+
     /// The skeleton that is posed.
     pub fn skeleton(&self) -> &Arc<Skeleton> {
         &self.skeleton

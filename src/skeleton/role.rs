@@ -101,6 +101,26 @@ impl Role {
         self >= Self::LeftThumbMetacarpal
     }
 
+    /// The same part on the other side. A role of the trunk or head is its own mirror.
+    #[must_use]
+    pub fn mirrored(self) -> Self {
+        let across = match self.is_finger() {
+            true => Self::RightThumbMetacarpal as usize - Self::LeftThumbMetacarpal as usize,
+            false => Self::RightEye as usize - Self::LeftEye as usize,
+        };
+        match self.side() {
+            Some(Side::Left) => Self::ALL[self as usize + across],
+            Some(Side::Right) => Self::ALL[self as usize - across],
+            None => self,
+        }
+    }
+
+    /// The same part on `side`.
+    #[must_use]
+    pub fn on(self, side: Side) -> Self {
+        if self.side() == Some(side) { self } else { self.mirrored() }
+    }
+
     /// The side it is on; none for the trunk and head.
     pub fn side(self) -> Option<Side> {
         match self.name().split_once('_') {

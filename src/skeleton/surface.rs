@@ -73,6 +73,11 @@ impl Surface {
         Ok(Self { positions, triangles, joints, owners, skinned })
     }
 
+    /// Each joint's bone and inverse bind matrix; none for a rigid mesh.
+    pub fn skin(&self) -> Option<&[(usize, Affine3A)]> {
+        self.skinned.then_some(&self.joints)
+    }
+
     fn point(&self, joint: u16, position: Vec3) -> SkinPoint {
         let (bone, inverse_bind) = self.joints[usize::from(joint)];
         SkinPoint { bone, position: inverse_bind.transform_point3(position), skinned: self.skinned }

@@ -1,3 +1,5 @@
 //! Every integration test, in one binary because linking Bevy is slow.
 
 mod corpus;
+mod rigs;
+mod roles;

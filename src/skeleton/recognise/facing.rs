@@ -1,0 +1,85 @@
+//! Which way a skeleton faces.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::figure::{Figure, most};
+use super::label::Part;
+use crate::skeleton::{Pose, Role, Side, Skeleton};
+
+impl Skeleton {
+    /// The horizontal unit vector, in model space, that the character faces at rest.
+    ///
+    /// It comes from the humanoid roles, else from bones named left and right or head and tail,
+    /// else from the skeleton's symmetry; failing all those, it is +Z. It is not cached.
+    pub fn forward(&self) -> Vec3 {
+        let pose = Pose::reference(&Arc::new(self.clone()));
+        let figure = Figure::new(&pose, &[]);
+        let size = figure.places.iter().map(|p| p.distance(figure.places[0])).fold(0.0, f32::max);
+        let clues =
+            [by_roles, by_sides, by_ends, by_symmetry].into_iter().map(|clue| clue(&figure));
+        let forward = clues.map(|clue| clue.with_y(0.0)).find(|clue| clue.length() > 0.01 * size);
+        forward.and_then(Vec3::try_normalize).map_or(Vec3::Z, snapped)
+    }
+}
+
+/// The nearest axis if it is within a few degrees, since rigs are rarely quite symmetric.
+fn snapped(direction: Vec3) -> Vec3 {
+    let axis = Vec3::AXES[direction.abs().max_position()];
+    let along = axis.dot(direction);
+    if along.abs() > 5_f32.to_radians().cos() { axis * along.signum() } else { direction }
+}
+
+fn by_roles(figure: &Figure<'_>) -> Vec3 {
+    let place = |role: Role| Some(figure.places[figure.skeleton.roles().get(role)?]);
+    let across = |role: Role| Some(place(role)? - place(role.mirrored())?);
+    let pairs = [Role::LeftUpperLeg, Role::LeftUpperArm].into_iter();
+    pairs.filter_map(across).sum::<Vec3>().cross(Vec3::Y)
+}
+
+fn by_sides(figure: &Figure<'_>) -> Vec3 {
+    let middle = |side: Side| mean(figure, |bone| figure.labels[bone].side == Some(side));
+    middle(Side::Left).zip(middle(Side::Right)).map_or(Vec3::ZERO, |(l, r)| (l - r).cross(Vec3::Y))
+}
+
+fn by_ends(figure: &Figure<'_>) -> Vec3 {
+    let middle = |parts: &[Part]| mean(figure, |bone| figure.labels[bone].is(parts));
+    let (head, tail) = (middle(&[Part::Head, Part::Neck]), middle(&[Part::Tail]));
+    let body = mean(figure, |_| true).unwrap_or_default();
+    head.unwrap_or(body) - tail.unwrap_or(body)
+}
+
+/// Along the axis that the skeleton does not mirror across, the way that its feet point, or else
+/// toward its higher end.
+fn by_symmetry(figure: &Figure<'_>) -> Vec3 {
+    const MOST_COMPARED: usize = 256;
+    let centre = mean(figure, |_| true).unwrap_or_default();
+    let points = || figure.places.iter().take(MOST_COMPARED).map(|&place| place - centre);
+    let mismatch = |normal: Vec3| -> f32 {
+        let miss = |point: Vec3| {
+            points().map(|p| p.distance(point.reflect(normal))).fold(f32::MAX, f32::min)
+        };
+        points().map(miss).sum()
+    };
+    // Only a skeleton that plainly lies along X overrules glTF's convention of +Z.
+    if mismatch(Vec3::Z) < 0.5 * mismatch(Vec3::X) {
+        let (Some(lowest), Some(highest)) = (most(points(), |p| -p.y), most(points(), |p| p.y))
+        else {
+            return Vec3::ZERO;
+        };
+        let near = 0.05 * (highest.y - lowest.y);
+        let toes =
+            figure.bones().filter(|&bone| figure.places[bone].y < centre.y + lowest.y + near);
+        let step = |toe: usize| Some(figure.places[toe].x - figure.places[figure.parent(toe)?].x);
+        let ahead: f32 = toes.filter(|&toe| figure.below(toe).is_empty()).filter_map(step).sum();
+        return Vec3::X * if ahead.abs() > near { ahead } else { highest.x };
+    }
+    Vec3::ZERO
+}
+
+fn mean(figure: &Figure<'_>, is_counted: impl Fn(usize) -> bool) -> Option<Vec3> {
+    let places: Vec<Vec3> =
+        figure.bones().filter(|&b| is_counted(b)).map(|b| figure.places[b]).collect();
+    (!places.is_empty()).then(|| places.iter().sum::<Vec3>() / places.len() as f32)
+}

@@ -1,0 +1,120 @@
+//! A skeleton in one pose, with the measures that recognition goes by.
+
+use glam::Vec3;
+
+use super::label::{Label, Part};
+use crate::skeleton::{Pose, Side, Skeleton, SkinPoint};
+
+pub(super) struct Figure<'a> {
+    pub skeleton: &'a Skeleton,
+    pub labels: Vec<Label>,
+    /// Each bone's origin in model space.
+    pub places: Vec<Vec3>,
+    /// The middle of the surface that each bone moves.
+    pub centres: Vec<Option<Vec3>>,
+    /// Each bone's share of the surface. With no surface, each bone but the helpers has the same.
+    pub shares: Vec<f32>,
+    /// The same, with the bone's descendants.
+    pub carried: Vec<f32>,
+    pub has_surface: bool,
+}
+
+impl<'a> Figure<'a> {
+    pub fn new(pose: &'a Pose, skin: &[SkinPoint]) -> Self {
+        let skeleton = pose.skeleton();
+        let labels: Vec<_> = skeleton.bones().iter().map(|bone| Label::read(&bone.name)).collect();
+        let mut sums = vec![(Vec3::ZERO, 0.0); labels.len()];
+        // Beside a skin, rigid meshes are props.
+        let skinned = skin.iter().any(|point| point.skinned);
+        for point in skin.iter().filter(|point| point.skinned == skinned) {
+            sums[point.bone].0 += point.placed(pose);
+            sums[point.bone].1 += 1.0;
+        }
+        let has_surface = !skin.is_empty();
+        let amount =
+            |bone: usize| if has_surface { sums[bone].1 } else { f32::from(!labels[bone].helper) };
+        let total = (0..labels.len()).map(amount).sum::<f32>().max(1.0);
+        let shares: Vec<f32> = (0..labels.len()).map(|bone| amount(bone) / total).collect();
+        let mut carried = shares.clone();
+        for (index, bone) in skeleton.bones().iter().enumerate().rev() {
+            if let Some(parent) = bone.parent {
+                carried[parent] += carried[index];
+            }
+        }
+        let places = pose.worlds().iter().map(|world| world.translation()).collect();
+        let centres = sums.iter().map(|&(sum, count)| (count > 0.0).then(|| sum / count)).collect();
+        Self { skeleton, labels, places, centres, shares, carried, has_surface }
+    }
+
+    pub fn bones(&self) -> std::ops::Range<usize> {
+        0..self.places.len()
+    }
+
+    /// Every bone beneath `bone`.
+    pub fn below(&self, bone: usize) -> std::ops::Range<usize> {
+        bone + 1..self.skeleton.subtree(bone).end
+    }
+
+    /// Whether `bone` is `top` or beneath it.
+    pub fn holds(&self, top: usize, bone: usize) -> bool {
+        self.skeleton.subtree(top).contains(&bone)
+    }
+
+    pub fn parent(&self, bone: usize) -> Option<usize> {
+        self.skeleton.bones()[bone].parent
+    }
+
+    /// The lowest bone that holds both.
+    pub fn fork(&self, a: usize, b: usize) -> Option<usize> {
+        std::iter::once(a).chain(self.skeleton.ancestors(a)).find(|&top| self.holds(top, b))
+    }
+
+    /// The bones from `top` down to `bottom`, both included.
+    pub fn path(&self, top: usize, bottom: usize) -> Vec<usize> {
+        let upward = std::iter::once(bottom).chain(self.skeleton.ancestors(bottom));
+        let mut path: Vec<usize> = upward.take_while(|&bone| bone >= top).collect();
+        path.reverse();
+        path
+    }
+
+    pub fn distance(&self, a: usize, b: usize) -> f32 {
+        self.places[a].distance(self.places[b])
+    }
+
+    /// The children that move some of the body.
+    pub fn branches(&self, bone: usize) -> impl Iterator<Item = usize> {
+        self.skeleton.children(bone).filter(|&child| self.carried[child] > 0.0)
+    }
+
+    /// The point farthest from `bone` of all that it carries, and the bone which that belongs to.
+    pub fn tip(&self, bone: usize) -> (usize, Vec3) {
+        let live = self.skeleton.subtree(bone).filter(|&part| self.carried[part] > 0.0);
+        let ends = live.map(|part| {
+            let place = self.places[part];
+            (part, self.centres[part].map_or(place, |centre| 2.0 * centre - place))
+        });
+        most(ends, |(_, end)| end.distance(self.places[bone])).unwrap_or((bone, self.places[bone]))
+    }
+
+    /// The best of `among` whose name gives this side and the first of `parts` that any has.
+    /// Of a limb split in two, that is the upper half.
+    pub fn named(
+        &self,
+        parts: &[Part],
+        side: Option<Side>,
+        among: impl Iterator<Item = usize>,
+    ) -> Option<usize> {
+        let preference = |bone: usize| {
+            let label = self.labels[bone];
+            let choice = parts.iter().position(|&part| label.part == Some(part))?;
+            (label.side == side).then_some((label.rank, self.carried[bone] == 0.0, choice, bone))
+        };
+        among.filter_map(preference).min().map(|(.., bone)| bone)
+    }
+}
+
+/// The first of `items` with the highest `score`.
+pub(super) fn most<T: Copy>(items: impl Iterator<Item = T>, score: impl Fn(T) -> f32) -> Option<T> {
+    let scored = items.map(|item| (item, score(item)));
+    scored.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|(item, _)| item)
+}

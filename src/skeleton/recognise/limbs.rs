@@ -1,0 +1,98 @@
+//! The four limbs, however they were found, and whether they stand as a person's do.
+
+use glam::Vec3;
+
+use super::figure::Figure;
+
+/// An arm or a leg.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limb {
+    pub upper: usize,
+    pub lower: Option<usize>,
+    /// The hand or the foot.
+    pub end: Option<usize>,
+}
+
+impl Limb {
+    /// From the limb's root to its wrist or ankle, or else to its tip.
+    pub fn span(&self, figure: &Figure<'_>) -> Vec3 {
+        let far = self.end.map_or_else(|| figure.tip(self.upper).1, |end| figure.places[end]);
+        far - figure.places[self.upper]
+    }
+
+    pub fn last(&self) -> usize {
+        self.end.or(self.lower).unwrap_or(self.upper)
+    }
+}
+
+/// Pairs are left, then right.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limbs {
+    pub arms: [Limb; 2],
+    pub legs: [Limb; 2],
+}
+
+impl Limbs {
+    pub fn pelvis(&self, figure: &Figure<'_>) -> Vec3 {
+        figure.places[self.legs[0].upper].midpoint(figure.places[self.legs[1].upper])
+    }
+
+    pub fn shoulders(&self, figure: &Figure<'_>) -> Vec3 {
+        figure.places[self.arms[0].upper].midpoint(figure.places[self.arms[1].upper])
+    }
+
+    /// From the pelvis to the shoulders.
+    pub fn trunk(&self, figure: &Figure<'_>) -> Vec3 {
+        self.shoulders(figure) - self.pelvis(figure)
+    }
+
+    /// From the pelvis to between the feet; zero if the legs are bare points.
+    pub fn stance(&self, figure: &Figure<'_>) -> Vec3 {
+        self.legs[0].span(figure).midpoint(self.legs[1].span(figure))
+    }
+
+    pub fn left(&self, figure: &Figure<'_>) -> Vec3 {
+        let across =
+            |[left, right]: [Limb; 2]| figure.places[left.upper] - figure.places[right.upper];
+        (across(self.arms) + across(self.legs)).normalize_or_zero()
+    }
+
+    /// Radians between the trunk and the line of the legs: near 0 for a person who stands or lies,
+    /// and near a right angle for a quadruped or a bird.
+    pub fn stoop(&self, figure: &Figure<'_>) -> f32 {
+        let up = (-self.stance(figure)).normalize_or(Vec3::Y);
+        self.trunk(figure)
+            .try_normalize()
+            .map_or(std::f32::consts::PI, |trunk| trunk.angle_between(up))
+    }
+
+    /// How far, in leg lengths, feet and knees point the way that these sides imply is forward.
+    pub fn forwardness(&self, figure: &Figure<'_>) -> f32 {
+        let forward = self.left(figure).cross(self.trunk(figure)).normalize_or_zero();
+        let ahead = |leg: &Limb| {
+            let place = |bone: usize| figure.places[bone];
+            let span = leg.span(figure);
+            let toes = leg.end.map(|foot| figure.tip(foot).1 - place(foot));
+            let knee = leg.lower.map(|knee| place(knee) - place(leg.upper));
+            let lean: Vec3 = toes.into_iter().chain(knee).sum();
+            lean.reject_from(span).dot(forward) / span.length()
+        };
+        self.legs.iter().map(ahead).filter(|lean| lean.is_finite()).sum::<f32>() / 2.0
+    }
+
+    /// How far the sides are from mirroring each other, in trunk lengths.
+    pub fn asymmetry(&self, figure: &Figure<'_>) -> f32 {
+        let left = self.left(figure);
+        let skew = |[a, b]: [Limb; 2]| {
+            (figure.places[a.last()] - figure.places[b.last()])
+                .reject_from_normalized(left)
+                .length()
+        };
+        (skew(self.arms) + skew(self.legs)) / self.trunk(figure).length()
+    }
+
+    #[must_use]
+    pub fn swapped(self) -> Self {
+        Self { arms: [self.arms[1], self.arms[0]], legs: [self.legs[1], self.legs[0]] }
+    }
+}

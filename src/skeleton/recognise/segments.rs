@@ -1,0 +1,89 @@
+//! Which joints of a nameless chain are a limb's root, its middle and its end.
+
+use glam::Vec3;
+
+use super::figure::{Figure, most};
+use super::limbs::Limb;
+
+/// What is usual, as fractions of the length of a limb's two main segments.
+pub(super) struct Proportions {
+    /// The collarbone, or the link from the pelvis.
+    before: f32,
+    /// The hand, or the foot's height.
+    beyond: f32,
+    /// Whether to measure those two along the limb, which leaves out a foot's length.
+    along: bool,
+}
+
+pub(super) const ARM: Proportions = Proportions { before: 0.2, beyond: 0.3, along: false };
+pub(super) const LEG: Proportions = Proportions { before: 0.03, beyond: 0.12, along: true };
+
+/// The limbs that best fit the chains from each of `roots` to its farthest tip.
+pub(super) fn limbs(figure: &Figure<'_>, roots: [usize; 2], usual: &Proportions) -> [Limb; 2] {
+    const MOST_JOINTS: usize = 12;
+    let mut chains = roots.map(|root| {
+        let (last, tip) = figure.tip(root);
+        (figure.path(root, last).into_iter().take(MOST_JOINTS).collect::<Vec<_>>(), tip)
+    });
+    let reach = |side: usize| chains[side].1.distance(figure.places[roots[side]]);
+    let short = usize::from(reach(1) < reach(0));
+    // A tool in one hand lengthens that chain, which is then cut to match the other.
+    if reach(short) < 0.85 * reach(1 - short) {
+        let (model, tip) = &chains[short];
+        let (count, overhang) = (model.len(), tip.distance(figure.places[model[model.len() - 1]]));
+        let (chain, tip) = &mut chains[1 - short];
+        chain.truncate(count);
+        let end = figure.places[chain[chain.len() - 1]];
+        *tip = end + (end - figure.places[chain[0]]).normalize_or_zero() * overhang;
+    }
+    chains.map(|(chain, tip)| limb(figure, &chain, tip, usual))
+}
+
+fn limb(figure: &Figure<'_>, chain: &[usize], tip: Vec3, usual: &Proportions) -> Limb {
+    let root = chain[0];
+    // The wrist is no farther out than where the fingers branch.
+    let long_branches =
+        |bone: usize| figure.branches(bone).filter(|&b| !figure.below(b).is_empty()).count();
+    let is_palm = |&bone: &usize| bone != root && long_branches(bone) >= 3;
+    let palm = chain.iter().position(is_palm).unwrap_or(chain.len() - 1);
+    let mut points: Vec<Vec3> = chain.iter().map(|&bone| figure.places[bone]).collect();
+    points.push(tip);
+
+    let triples = (0..palm).flat_map(|upper| {
+        (upper + 1..=palm)
+            .flat_map(move |lower| (lower + 1..=palm + 1).map(move |end| [upper, lower, end]))
+    });
+    let costs = triples.map(|joints| {
+        let missing_end = if joints[2] > palm { 0.4 } else { 0.0 };
+        (joints, misfit(&points, joints, usual) + missing_end)
+    });
+    match most(costs.filter(|(_, cost)| cost.is_finite()), |(_, cost)| -cost) {
+        Some(([upper, lower, end], _)) => Limb {
+            upper: chain[upper],
+            lower: Some(chain[lower]),
+            end: (end <= palm).then(|| chain[end]),
+        },
+        None => Limb { upper: root, lower: None, end: None },
+    }
+}
+
+/// How badly `points[joints]` serve as shoulder, elbow and wrist, or as hip, knee and ankle.
+fn misfit(points: &[Vec3], [upper, lower, end]: [usize; 3], usual: &Proportions) -> f32 {
+    let (first, second) = (points[lower] - points[upper], points[end] - points[lower]);
+    let length = first.length() + second.length();
+    let axis = (first + second).normalize_or_zero();
+    let measure =
+        |offset: Vec3| if usual.along { offset.dot(axis) } else { offset.length() } / length;
+    let before = measure(points[upper] - points[0]) - usual.before;
+    let beyond = measure(points[points.len() - 1] - points[end]) - usual.beyond;
+    // A joint within a segment is a twist bone or half of a split one, so it lies straight and
+    // about midway.
+    let passed_over = (upper + 1..end).filter(|&joint| joint != lower).map(|joint| {
+        let (into, out) = (points[joint] - points[joint - 1], points[joint + 1] - points[joint]);
+        let bend = into.try_normalize().zip(out.try_normalize()).map(|(a, b)| a.angle_between(b));
+        let is_off_centre = into.length() < 0.25 * out.length();
+        0.12 + 1.5 * bend.unwrap_or(0.0).powi(2) + 0.3 * f32::from(is_off_centre)
+    });
+    let imbalance = (first.length() / second.length()).ln();
+    imbalance.powi(2) + 2.0 * before.powi(2) + 4.0 * beyond.powi(2) + passed_over.sum::<f32>()
+}
