@@ -68,7 +68,7 @@ fn by_symmetry(figure: &Figure<'_>) -> Vec3 {
         else {
             return Vec3::ZERO;
         };
-        let near = 0.05 * (highest.y - lowest.y);
+        let near = 0.1 * (highest.y - lowest.y);
         let toes =
             figure.bones().filter(|&bone| figure.places[bone].y < centre.y + lowest.y + near);
         let step = |toe: usize| Some(figure.places[toe].x - figure.places[figure.parent(toe)?].x);

@@ -36,10 +36,16 @@ pub(super) fn limbs(figure: &Figure<'_>, roots: [usize; 2], usual: &Proportions)
         let end = figure.places[chain[chain.len() - 1]];
         *tip = end + (end - figure.places[chain[0]]).normalize_or_zero() * overhang;
     }
-    chains.map(|(chain, tip)| limb(figure, &chain, tip, usual))
+    [0, 1].map(|side| limb(figure, &chains[side].0, chains[side].1, roots[1 - side], usual))
 }
 
-fn limb(figure: &Figure<'_>, chain: &[usize], tip: Vec3, usual: &Proportions) -> Limb {
+fn limb(
+    figure: &Figure<'_>,
+    chain: &[usize],
+    tip: Vec3,
+    opposite: usize,
+    usual: &Proportions,
+) -> Limb {
     let root = chain[0];
     // The wrist is no farther out than where the fingers branch.
     let long_branches =
@@ -55,7 +61,10 @@ fn limb(figure: &Figure<'_>, chain: &[usize], tip: Vec3, usual: &Proportions) ->
     });
     let costs = triples.map(|joints| {
         let missing_end = if joints[2] > palm { 0.4 } else { 0.0 };
-        (joints, misfit(&points, joints, usual) + missing_end)
+        // Both sides' links may start at the spine, but no limb does.
+        let on_spine =
+            f32::from(figure.distance(chain[joints[0]], opposite) < 0.02 * tip.distance(points[0]));
+        (joints, misfit(&points, joints, usual) + missing_end + 2.0 * on_spine)
     });
     match most(costs.filter(|(_, cost)| cost.is_finite()), |(_, cost)| -cost) {
         Some(([upper, lower, end], _)) => Limb {
@@ -84,6 +93,16 @@ fn misfit(points: &[Vec3], [upper, lower, end]: [usize; 3], usual: &Proportions)
         let is_off_centre = into.length() < 0.25 * out.length();
         0.12 + 1.5 * bend.unwrap_or(0.0).powi(2) + 0.3 * f32::from(is_off_centre)
     });
+    let is_halved = |from: usize, to: usize| {
+        let off_middle = points[from + 1].distance(points[from].midpoint(points[to]));
+        to == from + 2 && off_middle < 0.02 * points[from].distance(points[to])
+    };
+    // Rigify splits both segments exactly in two, which outweighs any odd proportions.
+    let split = if is_halved(upper, lower) && is_halved(lower, end) { -2.0 } else { 0.0 };
     let imbalance = (first.length() / second.length()).ln();
-    imbalance.powi(2) + 2.0 * before.powi(2) + 4.0 * beyond.powi(2) + passed_over.sum::<f32>()
+    split
+        + imbalance.powi(2)
+        + 2.0 * before.powi(2)
+        + 4.0 * beyond.powi(2)
+        + passed_over.sum::<f32>()
 }
