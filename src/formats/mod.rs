@@ -2,8 +2,11 @@
 
 mod gltf;
 mod model;
+mod profile;
+mod profile_resolve;
 pub(crate) mod ron;
 mod save;
 pub(crate) mod text;
 
+pub use profile::{BodyEntry, JointEntry, ProfileFile};
 pub use save::save_atomically;

@@ -1,5 +1,8 @@
 //! Every integration test, in one binary because linking Bevy is slow.
 
 mod corpus;
+mod figures;
+mod fit;
+mod profile_file;
 mod rigs;
 mod roles;

@@ -3,12 +3,14 @@
 mod gains;
 mod joint;
 mod shape;
+mod validate;
 
 use serde::{Deserialize, Serialize};
 
 pub use gains::{Drive, Gains, Recovery};
 pub use joint::{Joint, JointFrames, Limits};
 pub use shape::Shape;
+pub(crate) use validate::check_positive;
 
 /// A ragdoll's bodies, joints and gains, shared by all its instances.
 ///
@@ -69,6 +71,22 @@ impl Profile {
             ignored_pairs: Vec::new(),
             bodies,
         }
+    }
+
+    /// The same ragdoll for a character `metres` tall: lengths grow in proportion, and masses with
+    /// the cube. A height that is not above zero changes nothing.
+    #[must_use]
+    pub fn with_height(mut self, metres: f32) -> Self {
+        let factor = metres / self.height;
+        // Rounding alone must not disturb a profile that already fits.
+        if factor.is_finite() && factor > 0.0 && (factor - 1.0).abs() > 1e-5 {
+            self.height = metres;
+            for body in &mut self.bodies {
+                body.mass *= factor.powi(3);
+                body.shape = body.shape.scaled(factor);
+            }
+        }
+        self
     }
 
     /// The whole character's mass in kilograms.

@@ -1,0 +1,187 @@
+//! `sinew rig`: prints or saves a model's ragdoll.
+
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use serde_json::{Map, Value, json};
+use sinew::formats::ProfileFile;
+use sinew::math::AngleRange;
+use sinew::ragdoll::{BodyProfile, Limits, Profile, Shape};
+use sinew::skeleton::{Model, Skeleton};
+use sinew::{Error, Result, printable};
+
+/// Print the ragdoll fitted to a model, or save it to edit.
+#[derive(clap::Args)]
+pub struct RigArgs {
+    /// A .glb, .gltf, .vrm or .bvh file
+    model: PathBuf,
+    /// Save the profile as a .ragdoll.ron file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print one JSON object in place of the table
+    #[arg(long)]
+    json: bool,
+    /// Give a body to every bone that moves part of the character
+    #[arg(long)]
+    every_bone: bool,
+    /// Scale the character to this height in metres
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    height: Option<f32>,
+    /// Fit to this total mass in kilograms
+    #[arg(long, value_name = "KG", allow_negative_numbers = true)]
+    mass: Option<f32>,
+    /// Start from this .ragdoll.ron file
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+}
+
+pub fn run(args: &RigArgs) -> Result<()> {
+    refuse_to_overwrite_input(args)?;
+    let mut model = Model::load(&args.model)?;
+    if let Some(height) = args.height {
+        model = model.with_height(height).map_err(|error| error.at("--height"))?;
+    }
+    for note in &model.notes {
+        eprintln!("note: {}", printable(note));
+    }
+    let mut file = args.profile.as_ref().map(ProfileFile::load).transpose()?.unwrap_or_default();
+    file.fit.every_bone |= args.every_bone;
+    // The option speaks of the model as it is, and the file of a model of its own height.
+    let growth = file.height.map_or(1.0, |height| height / model.height());
+    file.fit.mass = args.mass.map(|mass| mass * growth.powi(3)).or(file.fit.mass);
+    let profile = file.apply(&model).map_err(|error| error.in_file(&args.model))?;
+    let profile = profile.with_height(model.height());
+    if let Some(output) = &args.output {
+        profile.save(output)?;
+        eprintln!("saved {}", printable(&output.display().to_string()));
+    }
+    let report = if args.json {
+        to_json(&profile, &model.skeleton)
+    } else {
+        to_table(&profile, &model.skeleton)
+    };
+    match writeln!(std::io::stdout(), "{report}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+fn refuse_to_overwrite_input(args: &RigArgs) -> Result<()> {
+    let Some(output) = &args.output else { return Ok(()) };
+    let is_output = |input: &Path| {
+        input
+            .canonicalize()
+            .is_ok_and(|input| output.canonicalize().is_ok_and(|real| real == input))
+    };
+    if is_output(&args.model) || args.profile.as_deref().is_some_and(is_output) {
+        return Err(Error::invalid("this is an input; give -o another name").in_file(output));
+    }
+    Ok(())
+}
+
+fn to_json(profile: &Profile, skeleton: &Skeleton) -> String {
+    let roles: Map<String, Value> = skeleton
+        .roles()
+        .iter()
+        .map(|(role, bone)| (role.name().into(), skeleton.bones()[bone].name.as_str().into()))
+        .collect();
+    let report = json!({
+        "mass": total_mass(profile),
+        "height": profile.height,
+        "bodies": profile.bodies,
+        "ignored_pairs": profile.ignored_pairs,
+        "roles": roles,
+    });
+    shorten_floats(report).to_string()
+}
+
+/// JSON widens floats, which would print 0.1 as 0.10000000149011612.
+fn shorten_floats(value: Value) -> Value {
+    match value {
+        Value::Number(number) => {
+            let short =
+                number.as_f64().and_then(|wide| (wide as f32).to_string().parse::<f64>().ok());
+            short.into()
+        }
+        Value::Array(items) => items.into_iter().map(shorten_floats).collect(),
+        Value::Object(fields) => {
+            fields.into_iter().map(|(key, field)| (key, shorten_floats(field))).collect()
+        }
+        other => other,
+    }
+}
+
+fn total_mass(profile: &Profile) -> f32 {
+    profile.bodies.iter().map(|body| f64::from(body.mass)).sum::<f64>() as f32
+}
+
+fn to_table(profile: &Profile, skeleton: &Skeleton) -> String {
+    let heading =
+        ["bone", "role", "parent", "kg", "shape (cm)", "joint", "bend°", "twist°", "side°"];
+    let mut rows = vec![heading.map(String::from)];
+    rows.extend(profile.bodies.iter().map(|body| row(body, skeleton)));
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..heading.len()).map(width).collect();
+    let line = |row: &[String; 9]| {
+        let cell = |(column, (text, &width)): (usize, (&String, &usize))| match heading[column] {
+            "role" if skeleton.roles().is_empty() => String::new(),
+            "kg" => format!("{text:>width$}  "),
+            _ => format!("{text:width$}  "),
+        };
+        row.iter().zip(&widths).enumerate().map(cell).collect::<String>().trim_end().to_owned()
+    };
+    format!(
+        "{}\n\n{} {}, {:.2} kg, {:.2} m tall; {}. Unjoined pairs that never collide: {}.",
+        rows.iter().map(line).collect::<Vec<_>>().join("\n"),
+        profile.bodies.len(),
+        if profile.bodies.len() == 1 { "body" } else { "bodies" },
+        total_mass(profile),
+        profile.height,
+        if skeleton.roles().is_empty() { "not a humanoid" } else { "a humanoid" },
+        if profile.self_collision { profile.ignored_pairs.len().to_string() } else { "all".into() },
+    )
+}
+
+fn row(body: &BodyProfile, skeleton: &Skeleton) -> [String; 9] {
+    let role = skeleton.find(&body.bone).ok().and_then(|bone| skeleton.roles().role_of(bone));
+    let limits = body.joint.map(|joint| joint.limits);
+    let joint = match limits {
+        _ if body.parent.is_none() => "root",
+        Some(Limits::Hinge { .. }) => "hinge",
+        Some(_) => "ball",
+        None => "free",
+    };
+    let [twist, bend, side] =
+        limits.map(|limits| limits.ranges().map(describe_range)).unwrap_or_default();
+    [
+        printable(&body.bone),
+        role.map_or("", |role| role.name()).into(),
+        printable(body.parent.as_deref().unwrap_or_default()),
+        format!("{:.*}", if body.mass < 0.1 { 4 } else { 2 }, body.mass),
+        describe_shape(&body.shape),
+        joint.into(),
+        bend,
+        twist,
+        side,
+    ]
+}
+
+fn describe_range(range: AngleRange) -> String {
+    if range == AngleRange::default() {
+        return "0".into();
+    }
+    format!("{:.0}..{:.0}", range.0.to_degrees(), range.1.to_degrees())
+}
+
+/// The kind of shape and its overall size.
+fn describe_shape(shape: &Shape) -> String {
+    match shape.scaled(100.0) {
+        Shape::Capsule { from, to, radius } => {
+            format!("capsule {:.0}×{:.0}", from.distance(to) + 2.0 * radius, 2.0 * radius)
+        }
+        Shape::Sphere { radius, .. } => format!("sphere {:.0}", 2.0 * radius),
+        Shape::Box { size, .. } => format!("box {:.0}×{:.0}×{:.0}", size.x, size.y, size.z),
+        other => format!("{other:?}"),
+    }
+}

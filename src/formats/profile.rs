@@ -1,0 +1,235 @@
+//! The `.ragdoll.ron` file: a whole profile, or changes to the fitted one.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+
+use super::{ron, save_atomically, text};
+use crate::ragdoll::{BodyProfile, Drive, FitOptions, Gains, Limits, Profile, Recovery, Shape};
+use crate::skeleton::Model;
+use crate::{Error, Result};
+
+/// The newest format that this release reads, and the one that it writes.
+pub(super) const FORMAT: u32 = 1;
+
+/// A `.ragdoll.ron` file as it is written, before there is a model to [`apply`](Self::apply) it to.
+///
+/// Unless it is `complete`, it changes the profile that auto-fit gives the model, and whatever it
+/// leaves out stays as fitted. Bones go by name or by humanoid role.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename = "Profile")]
+#[non_exhaustive]
+pub struct ProfileFile {
+    /// The version of the file format.
+    pub format: u32,
+    /// Whether it lists every body in full, so that nothing is fitted.
+    pub complete: bool,
+    /// The height in metres for which its lengths and masses hold. By default, the model's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub height: Option<f32>,
+    /// Options for the fit.
+    #[serde(skip_serializing_if = "is_default")]
+    pub fit: FitOptions,
+    /// See [`Profile::drive`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drive: Option<Drive>,
+    /// See [`Profile::gains`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gains: Option<Gains>,
+    /// See [`Profile::recovery`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub recovery: Option<Recovery>,
+    /// See [`Profile::friction`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub friction: Option<f32>,
+    /// See [`Profile::self_collision`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub self_collision: Option<bool>,
+    /// Bodies to change. A bone that the fit gives no body gets one by being listed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bodies: Vec<BodyEntry>,
+    /// Bones that get no body. Their flesh and their children go to the body above.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub remove: Vec<String>,
+    /// Pairs of bodies that never collide, besides any that the fit finds overlapping.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub ignored_pairs: Vec<(String, String)>,
+    #[serde(skip)]
+    path: Option<PathBuf>,
+    /// Kept so that errors found later can name a line.
+    #[serde(skip)]
+    text: Option<Arc<str>>,
+}
+
+/// What a [`ProfileFile`] says of one body. The fields are those of [`BodyProfile`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename = "Body")]
+#[non_exhaustive]
+pub struct BodyEntry {
+    /// A bone's name or role.
+    pub bone: String,
+    /// The bone of the body that it hangs from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parent: Option<String>,
+    /// Kilograms.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mass: Option<f32>,
+    /// The collider.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shape: Option<Shape>,
+    /// The joint's axes and limits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub joint: Option<JointEntry>,
+    /// Gains for this body alone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gains: Option<Gains>,
+}
+
+/// What a [`ProfileFile`] says of one joint. The fields are those of [`Joint`](crate::ragdoll::Joint).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename = "Joint")]
+#[non_exhaustive]
+pub struct JointEntry {
+    /// The direction along the limb, in the bone's axes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub twist_axis: Option<Vec3>,
+    /// The axis that the joint mainly bends about, in the bone's axes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bend_axis: Option<Vec3>,
+    /// How far it turns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limits: Option<Limits>,
+}
+
+fn is_default(options: &FitOptions) -> bool {
+    *options == FitOptions::default()
+}
+
+impl Default for ProfileFile {
+    /// A file that changes nothing.
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            complete: false,
+            height: None,
+            fit: FitOptions::default(),
+            drive: None,
+            gains: None,
+            recovery: None,
+            friction: None,
+            self_collision: None,
+            bodies: Vec::new(),
+            remove: Vec::new(),
+            ignored_pairs: Vec::new(),
+            path: None,
+            text: None,
+        }
+    }
+}
+
+impl ProfileFile {
+    /// Parses RON. Names and ranges are checked by [`apply`](Self::apply).
+    pub fn parse(text: &str) -> Result<Self> {
+        let text = text.trim_start_matches('\u{feff}');
+        ron::check_format(text, FORMAT)?;
+        Ok(Self { text: Some(text.into()), ..ron::parse(text)? })
+    }
+
+    /// Parses a file's contents, in any common text encoding. Errors, now and later, name `path`.
+    pub fn from_bytes(bytes: &[u8], path: impl AsRef<Path>) -> Result<Self> {
+        Self::parse_named(&text::decode(bytes), path.as_ref())
+    }
+
+    /// Reads and parses a file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::parse_named(&text::read(path.as_ref())?, path.as_ref())
+    }
+
+    fn parse_named(text: &str, path: &Path) -> Result<Self> {
+        let file = Self::parse(text).map_err(|error| error.in_file(path))?;
+        Ok(Self { path: Some(path.into()), ..file })
+    }
+
+    /// The validated profile that this file gives `model`.
+    pub fn apply(&self, model: &Model) -> Result<Profile> {
+        self.resolve(model).map_err(|error| match &self.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        })
+    }
+
+    /// Places `error` at the line that first mentions `name`.
+    pub(super) fn locate(&self, error: Error, name: &str) -> Error {
+        match self.text.as_ref().and_then(|text| ron::line_of(text, name)) {
+            Some(line) => error.at(format_args!("line {line}")),
+            None => error,
+        }
+    }
+}
+
+impl BodyEntry {
+    /// An entry that gives `bone` a body and leaves the rest to the fit.
+    pub fn new(bone: impl Into<String>) -> Self {
+        Self { bone: bone.into(), parent: None, mass: None, shape: None, joint: None, gains: None }
+    }
+}
+
+impl From<&BodyProfile> for BodyEntry {
+    fn from(body: &BodyProfile) -> Self {
+        Self {
+            bone: body.bone.clone(),
+            parent: body.parent.clone(),
+            mass: Some(body.mass),
+            shape: Some(body.shape),
+            joint: body.joint.map(|joint| JointEntry {
+                twist_axis: Some(joint.twist_axis),
+                bend_axis: Some(joint.bend_axis),
+                limits: Some(joint.limits),
+            }),
+            gains: body.gains,
+        }
+    }
+}
+
+impl From<&Profile> for ProfileFile {
+    /// The complete file that describes `profile`.
+    fn from(profile: &Profile) -> Self {
+        Self {
+            complete: true,
+            height: Some(profile.height),
+            drive: Some(profile.drive),
+            gains: Some(profile.gains),
+            recovery: Some(profile.recovery),
+            friction: Some(profile.friction),
+            self_collision: Some(profile.self_collision),
+            bodies: profile.bodies.iter().map(BodyEntry::from).collect(),
+            ignored_pairs: profile.ignored_pairs.clone(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Profile {
+    /// Reads a `.ragdoll.ron` file for `model`. See [`ProfileFile`].
+    pub fn load(path: impl AsRef<Path>, model: &Model) -> Result<Self> {
+        ProfileFile::load(path)?.apply(model)
+    }
+
+    /// Reads the text of a `.ragdoll.ron` file for `model`. See [`ProfileFile`].
+    pub fn from_ron(text: &str, model: &Model) -> Result<Self> {
+        ProfileFile::parse(text)?.apply(model)
+    }
+
+    /// The text of a complete `.ragdoll.ron` file. Angles are kept to a thousandth of a degree.
+    pub fn to_ron(&self) -> Result<String> {
+        const HEADER: &str = "// A Sinew ragdoll. Metres in each bone's axes, kilograms, and degrees from the rest pose.\n";
+        Ok(HEADER.to_owned() + &ron::to_text(&ProfileFile::from(self))?)
+    }
+
+    /// Writes a complete `.ragdoll.ron` file. A failed save leaves the old file whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        save_atomically(path, self.to_ron()?)
+    }
+}

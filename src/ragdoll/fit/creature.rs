@@ -1,0 +1,196 @@
+//! Which bones get bodies when there are no roles to go by.
+//!
+//! Every bone of the body starts with one. The least significant is then merged with a neighbour,
+//! again and again, until all that remain are long enough to matter.
+
+use std::collections::BTreeSet;
+
+use glam::Vec3;
+
+use super::block::{bounds, thinned};
+use super::survey::Survey;
+use super::{greatest, least_by, names, quantile};
+
+const MOST_BODIES: usize = 36;
+/// Of the creature's extent: the least length of a body.
+const SHORTEST: f32 = 0.065;
+/// A body between two joints is at least this long for its width.
+const STUBBIEST: f32 = 0.8;
+/// Radians: a joint that clips turn less than this is as good as still.
+const STILL: f32 = 0.02;
+
+/// The bones that are part of the body: not controls, props, or nodes that only carry it about.
+pub(super) fn body_bones(survey: &Survey) -> BTreeSet<usize> {
+    let skeleton = survey.skeleton;
+    let all = 0..skeleton.bones().len();
+    let mut bones: BTreeSet<usize> = if survey.has_flesh {
+        let is_fleshy = |bone: usize| !survey.flesh[bone].is_empty();
+        let is_between =
+            |bone| skeleton.ancestors(bone).any(is_fleshy) && skeleton.subtree(bone).any(is_fleshy);
+        all.clone().filter(|&bone| is_fleshy(bone) || is_between(bone)).collect()
+    } else {
+        bare_bones(survey)
+    };
+    let Some(&first) = bones.first() else { return BTreeSet::from([0]) };
+    for prop in all.filter(|&bone| names::is_prop(survey.name(bone))) {
+        let held = skeleton.subtree(prop);
+        if !held.contains(&first) {
+            bones.retain(|bone| !held.contains(bone));
+        }
+    }
+    bones
+}
+
+/// With no mesh to tell, the body is the largest tree, less its controls and its end markers.
+fn bare_bones(survey: &Survey) -> BTreeSet<usize> {
+    let skeleton = survey.skeleton;
+    let largest = |bones: &mut dyn Iterator<Item = usize>| {
+        least_by(bones, |&bone| -(skeleton.subtree(bone).len() as f32))
+    };
+    let mut tops =
+        (0..skeleton.bones().len()).filter(|&bone| skeleton.bones()[bone].parent.is_none());
+    let mut root = largest(&mut tops).unwrap_or(0);
+    while let Some(child) = largest(&mut skeleton.children(root))
+        && only_carries(survey, root, child)
+    {
+        root = child;
+    }
+    let is_animated = |bone: usize| {
+        skeleton.bones()[bone]
+            .parent
+            .is_some_and(|above| survey.motion.activity(bone, above) > STILL)
+    };
+    let animated: Vec<bool> = (0..skeleton.bones().len()).map(is_animated).collect();
+    let mostly_animated = 3 * animated.iter().filter(|&&moves| moves).count() > animated.len();
+    let mut bones = BTreeSet::from([root]);
+    for bone in skeleton.subtree(root).skip(1) {
+        let Some(parent) = skeleton.bones()[bone].parent else { continue };
+        let is_inert = mostly_animated && !skeleton.subtree(bone).any(|below| animated[below]);
+        let slides = survey.motion.drift(bone, survey.position(bone), parent) > 0.1 * survey.extent;
+        if bones.contains(&parent)
+            && !(is_inert || slides || names::is_control(survey.name(bone)))
+            && skeleton.subtree(bone).len() > 1
+        {
+            bones.insert(bone);
+        }
+    }
+    bones
+}
+
+/// Whether `bone` is a scene node or a root-motion bone above the real root.
+fn only_carries(survey: &Survey, bone: usize, child: usize) -> bool {
+    let skeleton = survey.skeleton;
+    let step = survey.position(child) - survey.position(bone);
+    let holds_most = 2 * skeleton.subtree(child).len() > skeleton.subtree(bone).len();
+    let has_limbs = skeleton.subtree(child).any(|below| skeleton.children(below).count() > 1);
+    let is_underfoot = survey.position(bone).length() < 0.02 * survey.extent
+        && survey.position(bone).y < survey.lowest + 0.02 * survey.extent
+        && step.y > 0.4 * step.length();
+    holds_most && (step.length() < 0.005 * survey.extent || is_underfoot && has_limbs)
+}
+
+pub(super) fn choose(survey: &Survey) -> BTreeSet<usize> {
+    let mut merger = Merger::new(survey);
+    while let Some(bone) = least_by(merger.mergeable(), |&bone| merger.significance[bone])
+        && (merger.significance[bone] < 1.0 || merger.bodies.len() > MOST_BODIES)
+    {
+        let merged = merger.joint_to_lose(bone);
+        merger.remove(merged);
+        if let Some(twin) = survey.twins[merged].filter(|twin| merger.bodies.contains(twin)) {
+            merger.remove(twin);
+        }
+    }
+    merger.bodies
+}
+
+struct Merger<'a> {
+    survey: &'a Survey<'a>,
+    bodies: BTreeSet<usize>,
+    /// These are by bone, and are kept up to date for bodies only.
+    parents: Vec<Option<usize>>,
+    points: Vec<Vec<Vec3>>,
+    /// A body's length over the least that it may have.
+    significance: Vec<f32>,
+}
+
+impl<'a> Merger<'a> {
+    fn new(survey: &'a Survey<'a>) -> Self {
+        let (skeleton, bodies) = (survey.skeleton, body_bones(survey));
+        let all = || 0..skeleton.bones().len();
+        let parents: Vec<_> = all()
+            .map(|bone| skeleton.ancestors(bone).find(|above| bodies.contains(above)))
+            .collect();
+        let mut points: Vec<_> = survey.flesh.iter().map(|points| thinned(points)).collect();
+        for bone in all().filter(|bone| !survey.has_flesh && !bodies.contains(bone)) {
+            if let Some(body) = skeleton.bones()[bone].parent.filter(|up| bodies.contains(up)) {
+                points[body].push(survey.position(bone));
+            }
+        }
+        let mut merger = Self { survey, bodies, parents, points, significance: Vec::new() };
+        merger.significance = all().map(|bone| merger.measure(bone)).collect();
+        merger
+    }
+
+    fn children(&self, bone: usize) -> impl Iterator<Item = usize> + '_ {
+        let below = self.bodies.range(self.survey.skeleton.subtree(bone)).copied();
+        below.filter(move |&child| self.parents[child] == Some(bone))
+    }
+
+    fn only_child(&self, bone: usize) -> Option<usize> {
+        let mut children = self.children(bone);
+        children.next().filter(|_| children.next().is_none())
+    }
+
+    fn mergeable(&self) -> impl Iterator<Item = usize> + '_ {
+        let has_neighbour = |bone: usize| self.parents[bone].or(self.only_child(bone)).is_some();
+        self.bodies.iter().copied().filter(move |&bone| has_neighbour(bone))
+    }
+
+    fn measure(&self, bone: usize) -> f32 {
+        let (survey, origin) = (self.survey, self.survey.position(bone));
+        let shortest = SHORTEST * survey.extent;
+        let points = || self.points[bone].iter().copied();
+        let Some(next) = least_by(self.children(bone), |&child| -survey.distance(bone, child))
+        else {
+            // A foot earns a body sooner: it must stay flat while the leg above it swings.
+            let is_foot = bounds(points()).0.y < survey.lowest + 0.01 * survey.extent;
+            let reach = greatest(points().map(|point| point.distance(origin)));
+            return reach / shortest * if is_foot { 1.8 } else { 0.8 };
+        };
+        let along = (survey.position(next) - origin).normalize_or(Vec3::Y);
+        let radii = points().map(|point| (point - origin).reject_from_normalized(along).length());
+        survey.distance(bone, next) / shortest.max(STUBBIEST * 2.0 * quantile(radii, 0.5))
+    }
+
+    /// A short body goes by losing the joint at one end: the stiller one, if clips tell them apart.
+    fn joint_to_lose(&self, bone: usize) -> usize {
+        let (parent, child) = match (self.parents[bone], self.only_child(bone)) {
+            (Some(parent), Some(child)) => (parent, child),
+            (None, Some(child)) => return child,
+            (_, None) => return bone,
+        };
+        let activity = |bone, carrier| self.survey.motion.activity(bone, carrier).max(STILL);
+        let (near, far) = (activity(bone, parent), activity(child, bone));
+        let child_is_shorter = self.significance[child] < self.significance[parent];
+        let starts_a_limb = self.only_child(parent).is_none() && self.survey.twins[bone].is_some();
+        if near > 2.0 * far || (far < 2.0 * near && child_is_shorter && !starts_a_limb) {
+            child
+        } else {
+            bone
+        }
+    }
+
+    fn remove(&mut self, bone: usize) {
+        let Some(parent) = self.parents[bone] else { return };
+        for child in self.children(bone).collect::<Vec<_>>() {
+            self.parents[child] = Some(parent);
+        }
+        self.bodies.remove(&bone);
+        let points = std::mem::take(&mut self.points[bone]);
+        self.points[parent].extend(points);
+        self.significance[parent] = self.measure(parent);
+        if let Some(above) = self.parents[parent] {
+            self.significance[above] = self.measure(above);
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Each joint's axes and anatomical limits.
+
+use glam::{Quat, Vec3};
+
+use super::anatomy::Kind;
+use super::block::{axes_along, perpendicular};
+use super::hinge::{self, Hinge};
+use super::parts::{Part, children};
+use super::survey::Survey;
+use super::{round_to, widen};
+use crate::math::{AngleRange, SwingTwist};
+use crate::ragdoll::{Joint, Limits};
+
+/// Degrees that a knee or an elbow folds.
+const FULL_FOLD: f32 = 145.0;
+
+/// Each part's joint, in its bone's axes; none for the root.
+pub(super) fn fit(survey: &Survey, parts: &[Part]) -> Vec<Option<Joint>> {
+    let mut rig = Rig { survey, parts, hinges: Vec::new() };
+    rig.hinges = (0..parts.len()).map(|index| rig.find_hinge(index)).collect();
+    let fit = |(index, part): (usize, &Part)| {
+        let parent = &parts[part.parent?];
+        let joint = rig.anatomical(index);
+        let into_bone = survey.rest[part.bone].rotation.inverse();
+        let round = |axis: Vec3| (into_bone * axis).map(|component| round_to(component, 3));
+        let joint = Joint {
+            twist_axis: round(joint.twist_axis),
+            bend_axis: round(joint.bend_axis),
+            ..joint
+        };
+        Some(widen::to_admit_clips(joint, &survey.motion, parent.bone, part.bone))
+    };
+    parts.iter().enumerate().map(fit).collect()
+}
+
+struct Rig<'a> {
+    survey: &'a Survey<'a>,
+    parts: &'a [Part],
+    hinges: Vec<Option<Hinge>>,
+}
+
+impl Rig<'_> {
+    fn find_hinge(&self, index: usize) -> Option<Hinge> {
+        let (part, forward) = (&self.parts[index], self.survey.forward);
+        let find = |toward| Some(hinge::find(self.survey, &self.parts[part.parent?], part, toward));
+        match part.kind {
+            Kind::Shin => find(-forward),
+            Kind::Forearm => find(forward),
+            Kind::Other if !self.survey.is_humanoid() => {
+                find(self.animal_fold(index)?).filter(|hinge| hinge.planarity > 0.8)
+            }
+            _ => None,
+        }
+    }
+
+    /// The way a joint in the middle of an animal's leg folds, going by anatomy alone.
+    fn animal_fold(&self, index: usize) -> Option<Vec3> {
+        let (survey, parts) = (self.survey, self.parts);
+        let limb = self.leg_of(index)?;
+        let place = limb.iter().position(|&link| link == index).filter(|&place| place > 0)?;
+        let is_paw = place == limb.len() - 1
+            && place > 1
+            && parts[index].length() < 0.6 * parts[limb[place - 1]].length();
+        let ahead = |part: &Part| part.origin.dot(survey.forward);
+        let hips: Vec<f32> = (0..parts.len())
+            .filter(|&other| self.leg_of(other).is_some_and(|leg| leg[0] == other))
+            .map(|top| ahead(&parts[top]))
+            .collect();
+        let middle = hips.iter().sum::<f32>() / hips.len() as f32;
+        let is_foreleg = ahead(&parts[limb[0]]) > middle + 0.02 * survey.extent;
+        let is_sprawled = parts[index].direction().y.abs() < 0.5;
+        // Legs fold in a zigzag: elbows forward and wrists back, knees back and hocks forward.
+        let sign = if is_foreleg == (place % 2 == 1) { 1.0 } else { -1.0 };
+        (!is_paw).then_some(if is_sprawled { Vec3::NEG_Y } else { survey.forward * sign })
+    }
+
+    /// The unbranched chain through a part, top first, if it is a leg: one that leaves the trunk
+    /// sideways and reaches the ground.
+    fn leg_of(&self, index: usize) -> Option<Vec<usize>> {
+        let (survey, parts) = (self.survey, self.parts);
+        let is_unbranched = |&part: &usize| children(parts, part).count() == 1;
+        let top =
+            std::iter::successors(Some(index), |&part| parts[part].parent.filter(is_unbranched))
+                .last()?;
+        let below = |part: &usize| children(parts, *part).next().filter(|_| is_unbranched(part));
+        let chain: Vec<usize> = std::iter::successors(Some(top), below).collect();
+        let (trunk, end) = (&parts[parts[top].parent?], &parts[*chain.last()?]);
+        let is_lateral = survey.twins[parts[top].bone].is_some()
+            || (end.origin - trunk.origin).dot(survey.left()).abs() > 0.02 * survey.extent;
+        let lowest = end.points.iter().fold(end.tip.y, |lowest, point| lowest.min(point.y));
+        let is_grounded = lowest < survey.lowest + 0.15 * survey.height;
+        // A skeleton with no mesh often rests in a pose that it never stands in.
+        (is_lateral && (is_grounded || !survey.has_flesh)).then_some(chain)
+    }
+
+    /// The joint in model space, before any clip widens it.
+    fn anatomical(&self, index: usize) -> Joint {
+        let (survey, part) = (self.survey, &self.parts[index]);
+        if let Some(hinge) = self.hinges[index] {
+            return hinge_joint(&hinge, part.kind);
+        }
+        let (along, forward) = (part.direction(), survey.forward);
+        let count = |kind| self.parts.iter().filter(|part| part.kind == kind).count() as f32;
+        let bowing = |share: f32, [back, ahead, twist, side]: [f32; 4]| {
+            let axis = along.cross(perpendicular(along, forward));
+            ball(along, axis, (-back * share, ahead * share), twist * share, side * share)
+        };
+        let hinge_above = part.parent.and_then(|parent| self.hinges[parent]);
+        match part.kind {
+            Kind::Trunk => {
+                bowing((count(Kind::Trunk) - 1.0).max(1.5).recip(), [35.0, 75.0, 45.0, 40.0])
+            }
+            Kind::Neck | Kind::Head => {
+                bowing(1.0 / (1.0 + 0.8 * count(Kind::Neck)), [50.0, 50.0, 70.0, 35.0])
+            }
+            Kind::Clavicle => bowing(1.0, [15.0, 20.0, 10.0, 15.0]),
+            Kind::UpperArm | Kind::Thigh => self.socket(index),
+            Kind::Hand => {
+                let axis = hinge_above.map_or(forward, |elbow| elbow.axis.cross(elbow.along));
+                ball(along, axis, (-60.0, 60.0), 60.0, 30.0)
+            }
+            Kind::Foot => {
+                let axis = hinge_above.map_or(survey.left(), |knee| knee.axis);
+                let shin = hinge_above.map_or(Vec3::NEG_Y, |knee| knee.along);
+                ball(shin, axis, (-25.0, 45.0), 20.0, 20.0)
+            }
+            _ => self.plain(index),
+        }
+    }
+
+    /// A shoulder or a hip. Its range is placed on the trunk, so a T pose and an A pose get the same.
+    fn socket(&self, index: usize) -> Joint {
+        let (survey, part) = (self.survey, &self.parts[index]);
+        let (along, forward, down) = (part.direction(), survey.forward, Vec3::NEG_Y);
+        let side = survey.skeleton.roles().role_of(part.bone).and_then(|role| role.side());
+        let out =
+            survey.left() * if side == Some(crate::skeleton::Side::Left) { 1.0 } else { -1.0 };
+        // The limb's neutral direction, the way it then folds, and the middle of its reach.
+        let (neutral, fold, middle, halves) = if part.kind == Kind::UpperArm {
+            (out, forward, out + 0.6 * forward + 0.25 * down, [70.0, 80.0, 85.0])
+        } else {
+            (down, -forward, down + forward + 0.2 * out, [35.0, 70.0, 35.0])
+        };
+        let carried = Quat::from_rotation_arc(neutral, along) * neutral.cross(fold);
+        let hinge = part.next.and_then(|next| self.hinges[next]);
+        let axis = perpendicular(along, hinge.map_or(carried, |hinge| hinge.axis));
+        // A knee that folds like a bird's does not mean that the thigh is on back to front.
+        let axis = if axis.dot(carried) < -0.7 { -axis } else { axis };
+        let centered = Quat::from_rotation_arc(neutral, middle.normalize())
+            * axes_along(neutral, neutral.cross(fold));
+        let to_middle = SwingTwist::split(axes_along(along, axis).inverse() * centered, Vec3::X);
+        let middles = to_middle.swing.with_x(to_middle.twist);
+        let [twist, bend, side] = [0, 1, 2].map(|axis| {
+            let (middle, half) = (middles[axis].to_degrees(), halves[axis]);
+            AngleRange::degrees(middle - half, middle + half)
+        });
+        Joint { twist_axis: along, bend_axis: axis, limits: Limits::Ball { bend, twist, side } }
+    }
+
+    /// A creature's joint: loose where a limb leaves the trunk, and stiff within the trunk.
+    fn plain(&self, index: usize) -> Joint {
+        let (survey, part) = (self.survey, &self.parts[index]);
+        let along = part.direction();
+        let hinge = part.next.or(part.parent).and_then(|neighbour| self.hinges[neighbour]);
+        let level = Vec3::Y.cross(along);
+        let axis = hinge
+            .map_or(if level.length() > 0.5 { level } else { survey.left() }, |hinge| hinge.axis);
+        let branches_off = part.parent.is_some_and(|parent| self.parts[parent].next != Some(index));
+        let carries_limbs = std::iter::successors(Some(index), |&link| self.parts[link].next)
+            .any(|link| children(self.parts, link).count() > 1);
+        let (bend, twist, side) = match (carries_limbs, branches_off) {
+            (true, _) => (20.0, 12.0, 20.0),
+            (false, true) => (50.0, 20.0, 35.0),
+            (false, false) => (35.0, 15.0, 30.0),
+        };
+        ball(along, axis, (-bend, bend), twist, side)
+    }
+}
+
+fn hinge_joint(hinge: &Hinge, kind: Kind) -> Joint {
+    let bent = hinge.rest_bend.to_degrees();
+    let (mut least, mut most) = (-bent, FULL_FOLD - bent);
+    if kind == Kind::Other {
+        (least, most) = (least.max(-50.0), most.min(90.0));
+    }
+    let (bend, none) = (AngleRange::degrees(least.min(0.0), most.max(10.0)), AngleRange::default());
+    let limits = Limits::Hinge { bend, twist: none, side: none };
+    Joint { twist_axis: hinge.along, bend_axis: hinge.axis, limits }
+}
+
+/// Angles are degrees; `twist` and `side` hold either way.
+fn ball(along: Vec3, axis: Vec3, bend: (f32, f32), twist: f32, side: f32) -> Joint {
+    let [twist, side] = [twist, side].map(|half| AngleRange::degrees(-half, half));
+    let limits = Limits::Ball { bend: AngleRange::degrees(bend.0, bend.1), twist, side };
+    Joint { twist_axis: along, bend_axis: perpendicular(along, axis), limits }
+}

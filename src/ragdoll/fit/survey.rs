@@ -1,0 +1,196 @@
+//! The model at rest, measured once for every stage of the fit.
+
+use glam::Vec3;
+
+use super::block::bounds;
+use super::motion::Motion;
+use super::{greatest, least_by};
+use crate::math::Rigid;
+use crate::skeleton::{Model, Pose, Role, Skeleton};
+use crate::{Error, Result};
+
+/// Metres: the size assumed of a model that has none, such as one bare bone.
+const NOMINAL_SIZE: f32 = 1.0;
+
+/// All in metres in model space.
+pub(super) struct Survey<'a> {
+    pub skeleton: &'a Skeleton,
+    /// Each bone's frame.
+    pub rest: Vec<Rigid>,
+    /// Each bone's vertices, less rigid props on a skinned character.
+    pub flesh: Vec<Vec<Vec3>>,
+    /// Whether shapes come from vertices. If not, they come from the bones.
+    pub has_flesh: bool,
+    /// The height that the profile states.
+    pub height: f32,
+    /// A humanoid's stature, or a creature's greatest dimension. Tolerances are fractions of it.
+    pub extent: f32,
+    /// The height of the lowest point.
+    pub lowest: f32,
+    /// The way the character faces.
+    pub forward: Vec3,
+    /// Each bone's mirror image, if it is off the midline and has one.
+    pub twins: Vec<Option<usize>>,
+    pub motion: Motion,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(model: &'a Model) -> Result<Self> {
+        let skeleton = &*model.skeleton;
+        let pose = Pose::rest(&model.skeleton);
+        let rest: Vec<Rigid> = pose.worlds().iter().map(|world| world.rigid()).collect();
+        let flesh = gather_flesh(model, &pose);
+        let has_flesh = flesh.iter().any(|points| !points.is_empty());
+        let (low, high) = if has_flesh {
+            bounds(flesh.iter().flatten().copied())
+        } else {
+            bounds(rest.iter().map(|bone| bone.translation))
+        };
+        let span = (high - low).max_element();
+        if !(span < 1e6 && rest.iter().all(Rigid::is_finite)) {
+            return Err(Error::invalid("the model is too large to fit a ragdoll to"));
+        }
+        let extent = if span > 1e-5 { span } else { NOMINAL_SIZE };
+        let height = Some(model.height()).filter(|&height| height > 1e-5).unwrap_or(extent);
+        let mut survey = Self {
+            skeleton,
+            motion: Motion::sample(model, &rest),
+            rest,
+            flesh,
+            has_flesh,
+            height,
+            extent,
+            lowest: low.y,
+            forward: Vec3::Z,
+            twins: Vec::new(),
+        };
+        if survey.is_humanoid() {
+            survey.extent = survey.stature().max(0.25 * extent);
+        }
+        survey.find_symmetry();
+        Ok(survey)
+    }
+
+    pub fn is_humanoid(&self) -> bool {
+        self.role(Role::Hips).is_some()
+    }
+
+    pub fn role(&self, role: Role) -> Option<usize> {
+        self.skeleton.roles().get(role)
+    }
+
+    pub fn name(&self, bone: usize) -> &str {
+        &self.skeleton.bones()[bone].name
+    }
+
+    pub fn position(&self, bone: usize) -> Vec3 {
+        self.rest[bone].translation
+    }
+
+    pub fn distance(&self, a: usize, b: usize) -> f32 {
+        self.position(a).distance(self.position(b))
+    }
+
+    pub fn left(&self) -> Vec3 {
+        Vec3::Y.cross(self.forward)
+    }
+
+    /// What `bone` and its descendants fill: their vertices, or else their origins.
+    pub fn substance(&self, bone: usize) -> impl Iterator<Item = Vec3> + '_ {
+        self.skeleton.subtree(bone).flat_map(|below| {
+            let origin = (!self.has_flesh).then(|| self.position(below));
+            self.flesh[below].iter().copied().chain(origin)
+        })
+    }
+
+    /// The height of a humanoid, with an allowance for the crown and soles that bare bones lack.
+    fn stature(&self) -> f32 {
+        if self.has_flesh {
+            let (low, high) = bounds(self.flesh.iter().flatten().copied());
+            return high.y - low.y;
+        }
+        let roles = || self.skeleton.roles().iter().map(|(_, bone)| self.position(bone));
+        let Some(head) = self.role(Role::Head) else { return self.height };
+        let feet = self.role(Role::LeftFoot).map(|foot| self.position(foot));
+        let to_head = |point: Vec3| point.distance(self.position(head));
+        // From ankle to skull base is about 0.84 of a person's stature.
+        feet.map_or_else(|| greatest(roles().map(to_head)), to_head) / 0.84
+    }
+
+    fn find_symmetry(&mut self) {
+        let across =
+            |left, right| Some(self.position(self.role(left)?) - self.position(self.role(right)?));
+        let hips = across(Role::LeftUpperLeg, Role::RightUpperLeg);
+        let facing = hips.and_then(|left| left.cross(Vec3::Y).try_normalize());
+        // A posed character's hips are seldom square to the way it faces.
+        let axes = [Vec3::Z, Vec3::X, Vec3::NEG_Z, Vec3::NEG_X];
+        let squared =
+            |facing: Vec3| axes.into_iter().find(|axis| axis.dot(facing) > 0.95).unwrap_or(facing);
+        let candidates = facing.map_or(vec![Vec3::Z, Vec3::X], |facing| vec![squared(facing)]);
+        let mirrored = candidates.into_iter().map(|forward| (forward, self.twins_facing(forward)));
+        let best = least_by(mirrored, |(_, twins)| -(twins.iter().flatten().count() as f32));
+        (self.forward, self.twins) = best.unwrap_or_default();
+        if facing.is_none() && self.head_is_behind() {
+            self.forward = -self.forward;
+        }
+    }
+
+    fn twins_facing(&self, forward: Vec3) -> Vec<Option<usize>> {
+        let (left, tolerance) = (Vec3::Y.cross(forward), 0.005 * self.extent);
+        let bones = || 0..self.rest.len();
+        let middle = super::quantile(bones().map(|bone| self.position(bone).dot(left)), 0.5);
+        let twin = |bone: usize| {
+            let offset = self.position(bone).dot(left) - middle;
+            let image = self.position(bone) - 2.0 * offset * left;
+            let size = |bone| self.skeleton.subtree(bone).len();
+            bones().filter(|_| offset.abs() > tolerance).find(|&other| {
+                self.position(other).distance(image) < tolerance && size(other) == size(bone)
+            })
+        };
+        bones().map(twin).collect()
+    }
+
+    /// A creature carries the highest point of its midline at the front, as a rule.
+    fn head_is_behind(&self) -> bool {
+        let bones = || 0..self.rest.len();
+        let along = |bone| self.position(bone).dot(self.forward);
+        let named = bones().find(|&bone| self.name(bone).to_lowercase().contains("head"));
+        let midline = bones().filter(|&bone| self.twins[bone].is_none());
+        let head = named.or_else(|| least_by(midline, |&bone| -self.position(bone).y));
+        let middle = super::quantile(bones().map(along), 0.5);
+        head.is_some_and(|head| along(head) < middle - 0.1 * self.extent)
+    }
+}
+
+fn gather_flesh(model: &Model, pose: &Pose) -> Vec<Vec<Vec3>> {
+    let placed = model.skin.iter().filter_map(|point| {
+        let position = pose.worlds().get(point.bone)?.matrix().transform_point3(point.position);
+        position.is_finite().then_some((point, position))
+    });
+    let placed: Vec<_> = placed.collect();
+    let height = |only_skinned: bool| {
+        let chosen = placed.iter().filter(|(point, _)| point.skinned || !only_skinned);
+        let (low, high) = bounds(chosen.map(|&(_, position)| position));
+        high.y - low.y
+    };
+    let rigid_parts_are_props = height(true) > 0.5 * height(false);
+    let mut flesh = vec![Vec::new(); pose.worlds().len()];
+    for &(point, position) in &placed {
+        if point.skinned || !rigid_parts_are_props {
+            flesh[point.bone].push(position);
+        }
+    }
+    if !covers_the_body(&model.skeleton, &flesh) {
+        flesh.iter_mut().for_each(Vec::clear);
+    }
+    flesh
+}
+
+/// False for a bare humanoid skeleton that only carries a stray mesh or two.
+fn covers_the_body(skeleton: &Skeleton, flesh: &[Vec<Vec3>]) -> bool {
+    use Role::*;
+    let limbs = [LeftUpperArm, RightUpperArm, LeftUpperLeg, RightUpperLeg, Head];
+    let limbs: Vec<usize> = limbs.iter().filter_map(|&role| skeleton.roles().get(role)).collect();
+    let is_covered = |bone: usize| skeleton.subtree(bone).any(|below| !flesh[below].is_empty());
+    2 * limbs.iter().filter(|&&bone| is_covered(bone)).count() >= limbs.len()
+}
