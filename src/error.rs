@@ -1,6 +1,7 @@
 //! The crate's one error type: a cause, and where it was met.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 /// A result whose error is Sinew's [`Error`].
@@ -118,6 +119,14 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Fails unless `value` is within `range`, which NaN never is.
+pub(crate) fn check_range(name: &str, value: f32, range: RangeInclusive<f32>) -> Result<()> {
+    let (least, greatest) = (range.start(), range.end());
+    range.contains(&value).then_some(()).ok_or_else(|| {
+        Error::invalid(format_args!("{name} is {value}, but must be from {least} to {greatest}"))
+    })
+}
 
 /// `text` with its control characters escaped, so that a name from a file cannot command a terminal.
 pub fn printable(text: &str) -> String {

@@ -3,12 +3,19 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod character;
 mod error;
 pub mod formats;
 pub mod math;
 pub mod ragdoll;
+pub mod reaction;
+pub mod scene;
 pub mod skeleton;
 
+pub use character::Character;
 pub use error::{Error, ErrorKind, Result, printable};
 pub use glam;
+pub use ragdoll::{Drive, Part, Profile, Ragdoll, Rig, WeightChange, Weights};
 pub use rapier3d;
+pub use reaction::{Blast, Command, Hit, Puppet, State};
+pub use skeleton::{Model, Pose};

@@ -9,4 +9,4 @@ mod save;
 pub(crate) mod text;
 
 pub use profile::{BodyEntry, JointEntry, ProfileFile};
-pub use save::save_atomically;
+pub use save::{Draft, save_atomically};

@@ -1,36 +1,79 @@
-use std::fs::{self, OpenOptions};
-use std::io::{self, Write};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
 
 use crate::{Error, Result};
 
-/// Writes `bytes` to `path` so that a failed or interrupted save leaves the old file whole.
+/// Writes `bytes` to `path` through a [`Draft`].
+pub fn save_atomically(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut draft = Draft::new(&path)?;
+    draft.write_all(bytes.as_ref()).map_err(|error| Error::from(error).in_file(path))?;
+    draft.commit()
+}
+
+/// A file being written, which takes its name only on [`commit`](Self::commit). So a failed or
+/// interrupted save leaves the old file whole.
 ///
 /// A symbolic link is followed, and a file that exists keeps its permissions. A pipe or a device,
 /// such as `/dev/stdout`, is written to directly.
-pub fn save_atomically(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
-    save(path.as_ref(), bytes.as_ref()).map_err(|error| Error::from(error).in_file(path))
+pub struct Draft {
+    path: PathBuf,
+    out: BufWriter<File>,
+    /// The temporary file, and the name that it is to take.
+    rename: Option<(TempPath, PathBuf)>,
 }
 
-fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    let target = follow_links(path)?;
-    if old.as_ref().is_some_and(|old| !old.is_file()) || is_descriptor(&target) {
-        return OpenOptions::new().append(true).open(path)?.write_all(bytes);
+impl Draft {
+    /// Begins to write `path`.
+    pub fn new(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open(path.as_ref()).map_err(|error| Error::from(error).in_file(path))
     }
-    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+
+    /// Puts what was written in the file's place.
+    pub fn commit(self) -> Result<()> {
+        let Self { path, mut out, rename } = self;
+        let finish = || {
+            out.flush()?;
+            let Some((draft, target)) = rename else { return Ok(()) };
+            out.get_ref().sync_all()?;
+            drop(out);
+            draft.persist(target).map_err(|failure| failure.error)
+        };
+        finish().map_err(|error| Error::from(error).in_file(path))
     }
-    // Opened by hand, because a temporary file is otherwise private to its owner.
-    let mut draft = tempfile::Builder::new()
-        .prefix(".sinew-")
-        .make_in(folder_of(&target), |draft| fs::File::create_new(draft))?;
-    draft.as_file_mut().write_all(bytes)?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions())?;
+
+    fn open(path: &Path) -> io::Result<Self> {
+        let old = fs::metadata(path).ok();
+        let target = follow_links(path)?;
+        let draft = |file, rename| Self { path: path.into(), out: BufWriter::new(file), rename };
+        if old.as_ref().is_some_and(|old| !old.is_file()) || is_descriptor(&target) {
+            return Ok(draft(OpenOptions::new().append(true).open(path)?, None));
+        }
+        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+        }
+        // Opened by hand, because a temporary file is otherwise private to its owner.
+        let (file, temporary) = tempfile::Builder::new()
+            .prefix(".sinew-")
+            .make_in(folder_of(&target), |draft| File::create_new(draft))?
+            .into_parts();
+        if let Some(old) = old {
+            file.set_permissions(old.permissions())?;
+        }
+        Ok(draft(file, Some((temporary, target))))
     }
-    draft.as_file().sync_all()?;
-    draft.persist(target).map(drop).map_err(|failure| failure.error)
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }
 
 /// Unlike `canonicalize`, this also follows a link to a file that does not exist yet.

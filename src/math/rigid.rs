@@ -54,3 +54,15 @@ impl Mul for Rigid {
         Self::new(self.transform_point(child.translation), self.rotation * child.rotation)
     }
 }
+
+impl From<rapier3d::math::Pose> for Rigid {
+    fn from(pose: rapier3d::math::Pose) -> Self {
+        Self::new(pose.translation, pose.rotation)
+    }
+}
+
+impl From<Rigid> for rapier3d::math::Pose {
+    fn from(rigid: Rigid) -> Self {
+        Self::from_parts(rigid.translation, rigid.rotation)
+    }
+}

@@ -1,11 +1,24 @@
 //! Profiles, auto-fit, and the ragdoll in a Rapier world with its drives.
 
+mod drive;
 mod fit;
+mod instance;
+mod joints;
+mod physics;
 mod profile;
+mod rig;
+mod self_collision;
+mod target;
+mod weights;
+mod write_back;
 
 pub(crate) use fit::BodyChoices;
 pub use fit::FitOptions;
+pub use instance::{BodyMotion, Ragdoll};
+pub use physics::Physics;
 pub(crate) use profile::check_positive;
 pub use profile::{
     BodyProfile, Drive, Gains, Joint, JointFrames, Limits, Profile, Recovery, Shape,
 };
+pub use rig::{Rig, RigBody};
+pub use weights::{Part, WeightChange, Weights};

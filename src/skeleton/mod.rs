@@ -1,6 +1,8 @@
 //! Skeletons, poses, clips and the models that bundle them.
 
+mod animator;
 mod bind_pose;
+mod bone_ref;
 mod builder;
 mod clip;
 mod hierarchy;
@@ -10,6 +12,8 @@ mod recognise;
 mod role;
 mod surface;
 
+pub use animator::Animator;
+pub use bone_ref::BoneRef;
 pub use builder::ModelBuilder;
 pub use clip::{Channel, Clip, Interpolation, Keyframe, Track};
 pub use hierarchy::{Bone, Skeleton};

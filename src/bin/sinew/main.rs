@@ -1,25 +1,40 @@
 //! The `sinew` command.
 
+mod options;
+mod output;
+mod plot;
 mod rig;
+mod run;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
 
 /// Active ragdolls and procedural animation.
 #[derive(Parser)]
-#[command(name = "sinew", version)]
+#[command(
+    version,
+    after_help = "Exit status: 0 on success, 1 when a scene's `expect` block is not met, 2 for bad input."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
 enum Command {
+    Run(run::RunArgs),
     Rig(rig::RigArgs),
 }
 
 fn main() -> ExitCode {
-    let Command::Rig(args) = Command::parse();
-    match rig::run(&args) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::from(2)
-        }
-    }
+    let outcome = match Cli::parse().command {
+        Some(Command::Run(args)) => run::run(&args),
+        Some(Command::Rig(args)) => rig::run(&args).map(|()| ExitCode::SUCCESS),
+        None => run::run(&run::RunArgs::default()),
+    };
+    outcome.unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        ExitCode::from(2)
+    })
 }

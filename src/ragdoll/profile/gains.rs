@@ -1,20 +1,29 @@
 use serde::{Deserialize, Serialize};
 
+use crate::Result;
+use crate::error::check_range;
+
 /// What pulls bodies toward the target pose.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Drive {
     /// An implicit solve over the whole tree, with feed-forward: precise while soft.
     #[default]
+    #[serde(alias = "muscle")]
     Muscle,
     /// Gives each body the velocities that reach its target in one step.
+    #[serde(alias = "velocity")]
     Velocity,
     /// A spring-damper in each joint, with no feed-forward.
+    #[serde(alias = "torque")]
     Torque,
 }
 
-/// How hard a drive pulls.
+/// How hard the muscle and torque drives pull. Any value is stable.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Gains {
@@ -22,30 +31,92 @@ pub struct Gains {
     pub frequency: f32,
     /// The muscles' damping ratio; 1 is critical.
     pub damping: f32,
+    /// The pins' natural frequency, in hertz.
+    pub pin_frequency: f32,
+    /// The pins' damping ratio.
+    pub pin_damping: f32,
+    /// What multiplies the pin frequency of the bodies that the character stands on.
+    pub foot_pin: f32,
+    /// The most torque that one muscle gives, in newton metres.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_torque: Option<f32>,
+    /// The most force that one pin gives, in newtons.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_pin_force: Option<f32>,
 }
 
 impl Default for Gains {
     fn default() -> Self {
-        Self { frequency: 3.0, damping: 1.0 }
+        Self {
+            frequency: 2.0,
+            damping: 0.9,
+            pin_frequency: 1.2,
+            pin_damping: 0.9,
+            foot_pin: 4.0,
+            max_torque: None,
+            max_pin_force: None,
+        }
+    }
+}
+
+impl Gains {
+    /// Checks that every value is in range.
+    pub fn validate(&self) -> Result<()> {
+        check_range("frequency", self.frequency, 0.0..=1e6)?;
+        check_range("damping", self.damping, 0.0..=1e6)?;
+        check_range("pin_frequency", self.pin_frequency, 0.0..=1e6)?;
+        check_range("pin_damping", self.pin_damping, 0.0..=1e6)?;
+        check_range("foot_pin", self.foot_pin, 0.0..=100.0)?;
+        check_range("max_torque", self.max_torque.unwrap_or(0.0), 0.0..=1e12)?;
+        check_range("max_pin_force", self.max_pin_force.unwrap_or(0.0), 0.0..=1e12)
     }
 }
 
 /// How hits weaken a character, and how it regains strength.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
-pub struct Recovery {}
+pub struct Recovery {
+    /// The share of its strength, from 0 to 1, that a very hard hit takes from the struck body.
+    pub weakening: f32,
+    /// The distance through the body at which that loss has halved, as a share of its size.
+    pub spread: f32,
+    /// Seconds until the strength is back.
+    pub seconds: f32,
+    /// The impulse that knocks the character down, in N·s per kg of its whole mass.
+    pub knock_down: f32,
+    /// A fallen character has settled once its root body is slower than this, in m/s.
+    pub settle_speed: f32,
+    /// Seconds that it then lies still.
+    pub down_seconds: f32,
+    /// Seconds over which its weights then ramp up.
+    pub rise_seconds: f32,
+}
 
-impl Gains {
-    /// Checks that every value is in range.
-    pub fn validate(&self) -> crate::Result<()> {
-        Ok(())
+impl Default for Recovery {
+    fn default() -> Self {
+        Self {
+            weakening: 0.9,
+            spread: 0.25,
+            seconds: 0.7,
+            knock_down: 3.0,
+            settle_speed: 0.2,
+            down_seconds: 0.5,
+            rise_seconds: 1.5,
+        }
     }
 }
 
 impl Recovery {
     /// Checks that every value is in range.
-    pub fn validate(&self) -> crate::Result<()> {
-        Ok(())
+    pub fn validate(&self) -> Result<()> {
+        check_range("weakening", self.weakening, 0.0..=1.0)?;
+        check_range("spread", self.spread, 0.0..=100.0)?;
+        check_range("seconds", self.seconds, 0.0..=1e6)?;
+        check_range("knock_down", self.knock_down, 0.0..=1e12)?;
+        check_range("settle_speed", self.settle_speed, 0.0..=1e6)?;
+        check_range("down_seconds", self.down_seconds, 0.0..=1e12)?;
+        check_range("rise_seconds", self.rise_seconds, 0.0..=1e6)
     }
 }

@@ -1,0 +1,164 @@
+//! The options that change a scene, shared by the subcommands that run one.
+
+use std::path::{Path, PathBuf};
+
+use sinew::glam::Vec3;
+use sinew::scene::{Action, Actor, Event, MOST_CHARACTERS, Scene, Stage, builtin_scenes};
+use sinew::{Drive, Error, Hit, Result, WeightChange};
+
+use crate::output;
+
+#[derive(clap::Args, Clone, Default)]
+#[command(allow_negative_numbers = true)]
+pub struct SceneOptions {
+    /// The clip to loop [default: one with "idle" in its name, else the first]
+    #[arg(long, value_name = "NAME")]
+    pub clip: Option<String>,
+    /// Use this .ragdoll.ron file instead of fitting a profile
+    #[arg(long, value_name = "FILE")]
+    pub profile: Option<PathBuf>,
+    /// Scale the character to this height in metres
+    #[arg(long, value_name = "M")]
+    pub height: Option<f32>,
+    /// The duration [default: the scene's, or 5]
+    #[arg(long, value_name = "S")]
+    pub seconds: Option<f32>,
+    /// Steps a second [default: the scene's, or 60]
+    #[arg(long, value_name = "N")]
+    pub hz: Option<f32>,
+    /// What pulls the bodies toward the animation [default: muscle]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub drive: Option<Drive>,
+    /// The pull toward the animation in world space, from 0 to 1 [default: 1]
+    #[arg(long, value_name = "W", value_parser = parse_weight)]
+    pub pin: Option<f32>,
+    /// The strength of the joints, from 0 to 1 [default: 1]
+    #[arg(long, value_name = "W", value_parser = parse_weight)]
+    pub muscle: Option<f32>,
+    /// How much of the physics is shown, from 0 to 1 [default: 1]
+    #[arg(long, value_name = "W", value_parser = parse_weight)]
+    pub blend: Option<f32>,
+    /// At T seconds, an impulse in N·s on a bone or a role such as `chest`; repeatable
+    #[arg(long, value_name = "T,BONE,X,Y,Z", value_parser = parse_hit, allow_hyphen_values = true)]
+    pub hit: Vec<Event>,
+    /// Downward acceleration in m/s² [default: the scene's, or 9.81]
+    #[arg(long, value_name = "G")]
+    pub gravity: Option<f32>,
+    /// Remove the floor
+    #[arg(long)]
+    pub no_floor: bool,
+    /// Make hits plain impulses, which weaken nothing and knock nobody down
+    #[arg(long)]
+    pub no_reactions: bool,
+    /// Simulate every body every step, as characters always are in this version
+    #[arg(long)]
+    pub awake: bool,
+    /// Run N copies in a grid, each at its own phase of the clip
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_CHARACTERS as i64))]
+    pub count: Option<u32>,
+}
+
+impl SceneOptions {
+    /// Opens `input`, or the default scene, with these options applied, and prints its notes.
+    pub fn stage(&self, input: Option<&Path>) -> Result<Stage> {
+        let default = builtin_scenes().next().unwrap_or_default();
+        let mut scene = Scene::open(input.unwrap_or(Path::new(default)))?;
+        self.apply(&mut scene)?;
+        let stage = self.multiply(Stage::new(scene)?)?;
+        stage.notes().into_iter().for_each(output::note);
+        Ok(stage)
+    }
+
+    fn apply(&self, scene: &mut Scene) -> Result<()> {
+        scene.seconds = self.seconds.unwrap_or(scene.seconds);
+        scene.hz = self.hz.unwrap_or(scene.hz);
+        scene.world.gravity = self.gravity.unwrap_or(scene.world.gravity);
+        scene.world.floor &= !self.no_floor;
+        scene.timeline.extend(self.hit.iter().cloned());
+        if let Some(late) = self.hit.iter().find(|hit| hit.at >= scene.seconds) {
+            output::note(format_args!(
+                "the hit at {} s comes after the end, at {} s",
+                late.at, scene.seconds
+            ));
+        }
+        // The option's path is from here, and a scene's paths are from its own folder.
+        let profile = match &self.profile {
+            Some(path) if scene.path().is_some() => {
+                Some(std::path::absolute(path).map_err(|error| Error::from(error).in_file(path))?)
+            }
+            other => other.clone(),
+        };
+        let mut weights = WeightChange::default();
+        (weights.muscle, weights.pin, weights.blend) = (self.muscle, self.pin, self.blend);
+        for actor in &mut scene.characters {
+            if profile.is_some() {
+                actor.profile_file.clone_from(&profile);
+                (actor.profile, actor.gains, actor.recovery) = (None, None, None);
+            }
+            actor.clip = self.clip.clone().or(actor.clip.take());
+            actor.height = self.height.or(actor.height);
+            actor.drive = self.drive.or(actor.drive);
+            actor.reactions &= !self.no_reactions;
+            if weights != WeightChange::default() {
+                actor.weights.push(weights.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// Repeats the whole cast in a grid, far enough apart not to touch.
+    fn multiply(&self, stage: Stage) -> Result<Stage> {
+        const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+        let Some(count @ 2..) = self.count else { return Ok(stage) };
+        let mut scene = stage.scene().clone();
+        let cast = std::mem::take(&mut scene.characters);
+        if cast.len() * count as usize > MOST_CHARACTERS {
+            return Err(Error::invalid(format_args!(
+                "that makes more than {MOST_CHARACTERS} characters"
+            ))
+            .at("--count"));
+        }
+        let size = stage
+            .cast()
+            .iter()
+            .map(|member| member.rig.as_ref().map_or(member.model.height(), sinew::Rig::size));
+        let spread = cast.iter().map(|actor| actor.at.distance(cast[0].at)).fold(0.0, f32::max);
+        let spacing = 2.0 * spread + 1.5 * size.fold(0.1, f32::max);
+        let columns = f64::from(count).sqrt().ceil() as u32;
+        for copy in 0..count {
+            scene.characters.extend(cast.iter().cloned().map(|mut actor: Actor| {
+                actor.at +=
+                    Vec3::new((copy % columns) as f32, 0.0, -((copy / columns) as f32)) * spacing;
+                actor.phase =
+                    (f64::from(actor.phase) + f64::from(copy) * GOLDEN_RATIO).fract() as f32;
+                actor
+            }));
+        }
+        Stage::new(scene)
+    }
+}
+
+fn parse_weight(text: &str) -> Result<f32, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|weight| (0.0..=1.0).contains(weight))
+        .ok_or("a weight is a number from 0 to 1")
+}
+
+/// The bone is whatever lies between the numbers, so its name may hold commas.
+pub fn parse_hit(text: &str) -> Result<Event, String> {
+    let number = |text: &str| {
+        let number = text.trim().parse().ok().filter(|number: &f32| number.is_finite());
+        number.ok_or_else(|| format!("\"{}\" is not a number", sinew::printable(text)))
+    };
+    let parts: Vec<&str> = text.split(',').collect();
+    match parts[..] {
+        [time, ref bone @ .., x, y, z] if !bone.is_empty() => {
+            let hit =
+                Hit::new(bone.join(",").trim(), Vec3::new(number(x)?, number(y)?, number(z)?));
+            Ok(Event::new(number(time)?, Action::Hit(hit)))
+        }
+        _ => Err("give a time, a bone and three numbers, as in 1,chest,60,0,0".into()),
+    }
+}

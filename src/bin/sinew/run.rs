@@ -1,0 +1,94 @@
+//! `sinew run`: simulates a scene headless and reports on it.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use sinew::formats::{Draft, save_atomically};
+use sinew::scene::{Report, Simulation, Stage, Trace};
+use sinew::{Error, Result};
+
+use crate::options::SceneOptions;
+use crate::output;
+use crate::plot::History;
+
+/// A run shorter than this shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+/// Simulate a scene or a model headless, and print a report
+#[derive(clap::Args, Default)]
+pub struct RunArgs {
+    /// A scene (.ron), a built-in scene or character, or a model file [default: hits]
+    pub input: Option<PathBuf>,
+    #[command(flatten)]
+    pub options: SceneOptions,
+    /// Threads for large casts [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print the report as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Write every step of the first character as JSON Lines
+    #[arg(long, value_name = "FILE.jsonl")]
+    trace: Option<PathBuf>,
+    /// Draw the first character's error and weights over time
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+}
+
+pub fn run(args: &RunArgs) -> Result<ExitCode> {
+    let stage = args.options.stage(args.input.as_deref())?;
+    output::check_outputs(args.trace.iter().chain(&args.plot), &stage.scene().files())?;
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from));
+    let report = threads.build().map_err(Error::invalid)?.install(|| simulate(args, &stage))?;
+    if args.json {
+        output::print(serde_json::to_string(&report).map_err(Error::invalid)?)?;
+        for verdict in report.expectations.iter().filter(|verdict| !verdict.met) {
+            eprintln!("{verdict}");
+        }
+    } else {
+        output::print(&report)?;
+    }
+    Ok(if report.meets_expectations() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn simulate(args: &RunArgs, stage: &Stage) -> Result<Report> {
+    let scene = stage.scene();
+    let mut simulation = Simulation::new(stage)?;
+    let in_trace = |error| Error::from(error).in_file(args.trace.clone().unwrap_or_default());
+    let mut trace = match &args.trace {
+        Some(path) => Some(
+            Trace::begin(Draft::new(path)?, &simulation.characters()[0], scene.hz.recip())
+                .map_err(in_trace)?,
+        ),
+        None => None,
+    };
+    let mut history = args.plot.as_ref().map(|_| History::new(scene.steps()));
+    let (started, mut bar) = (Instant::now(), None);
+    for step in 1..=scene.steps() {
+        simulation.step()?;
+        let first = &simulation.characters()[0];
+        if let Some(trace) = &mut trace {
+            trace.record(simulation.time(), first).map_err(in_trace)?;
+        }
+        if let (Some(history), Some(ragdoll)) = (&mut history, first.ragdoll()) {
+            history.record(simulation.time(), ragdoll);
+        }
+        if started.elapsed() > PATIENCE {
+            bar.get_or_insert_with(|| output::progress_bar(scene.steps(), "steps"))
+                .set_position(step);
+        }
+    }
+    bar.inspect(indicatif::ProgressBar::finish_and_clear);
+    if let Some(trace) = trace {
+        trace.into_inner().commit()?;
+    }
+    if let (Some(path), Some(history)) = (&args.plot, history) {
+        let first = &simulation.characters()[0];
+        let model =
+            stage.cast()[0].source.label().file_name().unwrap_or_default().to_string_lossy();
+        let clip = first.animator().clip().map_or("rest pose", |clip| clip.name());
+        save_atomically(path, history.draw(&format!("{model}: {clip}"))?)?;
+    }
+    Ok(simulation.report())
+}

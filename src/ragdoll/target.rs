@@ -1,0 +1,173 @@
+//! The rigid version of the target pose over one step, and its velocities.
+
+use glam::{Quat, Vec3, Vec3A};
+
+use super::Rig;
+use super::drive::Spatial;
+use crate::math::{Rigid, rotation_between};
+use crate::skeleton::Pose;
+
+/// A gain in angular speed within one step, in rad/s, beyond which the target has jumped.
+/// The hardest sword swings in real clips stay below it.
+const JUMP_SPIN: f32 = 45.0;
+/// The same for the root's speed, in sizes of the character per second.
+const JUMP_SPEED: f32 = 5.0;
+/// What multiplies both limits on a step in which the caller expects a cut.
+const CUT_SENSITIVITY: f32 = 0.25;
+/// A jump of the root across the ground by more than this share of its size is a teleport.
+const TELEPORT_SHARE: f32 = 0.4;
+
+/// Where each body should be at both ends of the step, and how it moves.
+#[derive(Clone, Debug)]
+pub(super) struct TargetTrack {
+    /// Poses at the start of the step, against which errors are measured.
+    pub from: Vec<Rigid>,
+    /// Poses at its end.
+    pub to: Vec<Rigid>,
+    /// Mean velocities over this step, of each centre of mass.
+    pub velocity: Vec<Spatial>,
+    /// Mean velocities over the step before.
+    pub previous_velocity: Vec<Spatial>,
+    placement: Rigid,
+    placement_spin: Vec3,
+    placement_velocity: Vec3,
+    history: History,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum History {
+    /// No step has been taken, so any speed short of a teleport is taken for real motion.
+    None,
+    Smooth,
+    /// The last step was a jump. A second in a row is taken for real motion.
+    Jumped,
+}
+
+/// What the target did in one step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Progress {
+    /// It moved for the first time.
+    Began,
+    /// It moved on, or jumped to a pose that the springs will catch up with.
+    Continued,
+    /// It was put elsewhere, by this transform of the world.
+    Teleported(Rigid),
+}
+
+impl TargetTrack {
+    pub fn new(rig: &Rig, pose: &Pose) -> Self {
+        let mut to = Vec::new();
+        rig.rigid_pose(pose, &mut to);
+        let still = vec![Spatial::ZERO; to.len()];
+        Self {
+            from: to.clone(),
+            to,
+            previous_velocity: still.clone(),
+            velocity: still,
+            placement: placement(pose),
+            placement_spin: Vec3::ZERO,
+            placement_velocity: Vec3::ZERO,
+            history: History::None,
+        }
+    }
+
+    /// Takes `pose` as the target `dt` seconds on. A pose that is not finite holds the last one.
+    pub fn advance(&mut self, rig: &Rig, pose: &Pose, dt: f32, cut_expected: bool) -> Progress {
+        std::mem::swap(&mut self.from, &mut self.to);
+        std::mem::swap(&mut self.previous_velocity, &mut self.velocity);
+        rig.rigid_pose(pose, &mut self.to);
+        let mut placement = placement(pose);
+        if !self.to.iter().all(Rigid::is_finite) {
+            self.to.copy_from_slice(&self.from);
+            placement = self.placement;
+        }
+        self.measure(rig, dt);
+
+        let history = std::mem::replace(&mut self.history, History::Smooth);
+        let teleport = self.find_teleport(rig, placement, dt, history);
+        if let Some(shift) = teleport {
+            self.from.iter_mut().for_each(|from| *from = shift * *from);
+            self.previous_velocity
+                .iter_mut()
+                .for_each(|speed| *speed = speed.rotated(shift.rotation));
+            self.measure(rig, dt);
+            self.history = History::Jumped;
+        }
+        if history == History::Smooth && self.has_jumped(rig, cut_expected) {
+            self.velocity.copy_from_slice(&self.previous_velocity);
+            self.history = History::Jumped;
+        }
+        match teleport {
+            Some(shift) => Progress::Teleported(shift),
+            None if history == History::None => Progress::Began,
+            None => Progress::Continued,
+        }
+    }
+
+    /// Whether the target stays exactly where it was.
+    pub fn is_still(&self) -> bool {
+        self.from == self.to
+    }
+
+    fn measure(&mut self, rig: &Rig, dt: f32) {
+        let ends = self.from.iter().zip(&self.to);
+        for ((velocity, (from, to)), body) in self.velocity.iter_mut().zip(ends).zip(rig.bodies()) {
+            let swept = to.rotation * body.center() - from.rotation * body.center();
+            velocity.linear = Vec3A::from(to.translation - from.translation + swept) / dt;
+            velocity.angular = Vec3A::from(rotation_between(from.rotation, to.rotation)) / dt;
+        }
+    }
+
+    fn has_jumped(&self, rig: &Rig, cut_expected: bool) -> bool {
+        let sensitivity = if cut_expected { CUT_SENSITIVITY } else { 1.0 };
+        let mut pairs = self.previous_velocity.iter().zip(&self.velocity);
+        let (root_before, root) = (self.previous_velocity[0].linear, self.velocity[0].linear);
+        let speed_limit = JUMP_SPEED * rig.size() * sensitivity;
+        lurches(root_before, root, speed_limit)
+            || pairs
+                .any(|(before, now)| lurches(before.angular, now.angular, JUMP_SPIN * sensitivity))
+    }
+
+    /// The move that explains a jump of the whole character: of its placement, or of the root
+    /// across the ground, as when a clip with root motion loops.
+    fn find_teleport(
+        &mut self,
+        rig: &Rig,
+        placement: Rigid,
+        dt: f32,
+        history: History,
+    ) -> Option<Rigid> {
+        let before = std::mem::replace(&mut self.placement, placement);
+        let velocity = (placement.translation - before.translation) / dt;
+        let spin = rotation_between(before.rotation, placement.rotation) / dt;
+        let speed_limit = JUMP_SPEED * rig.size();
+        let placement_jumped =
+            lurches(self.placement_velocity.into(), velocity.into(), speed_limit)
+                || lurches(self.placement_spin.into(), spin.into(), JUMP_SPIN);
+        let is_far = |travel: Vec3| travel.length() > TELEPORT_SHARE * rig.size();
+        if placement_jumped
+            && (history == History::Smooth || is_far((velocity - self.placement_velocity) * dt))
+        {
+            let expected = Rigid::new(
+                before.translation + self.placement_velocity * dt,
+                Quat::from_scaled_axis(self.placement_spin * dt) * before.rotation,
+            );
+            let shift = placement * expected.inverse();
+            self.placement_velocity = shift.rotation * self.placement_velocity;
+            return Some(shift);
+        }
+        (self.placement_velocity, self.placement_spin) = (velocity, spin);
+        let surprise = Vec3::from(self.velocity[0].linear - self.previous_velocity[0].linear) * dt;
+        let across = surprise.reject_from_normalized(placement.rotation * Vec3::Y);
+        is_far(across).then_some(Rigid::new(across, Quat::IDENTITY))
+    }
+}
+
+/// Whether a velocity grew, by more than `limit`. A sudden stop is no jump.
+fn lurches(before: Vec3A, now: Vec3A, limit: f32) -> bool {
+    now.distance_squared(before) > limit * limit && now.length_squared() > before.length_squared()
+}
+
+fn placement(pose: &Pose) -> Rigid {
+    Rigid::new(pose.placement().translation, pose.placement().rotation)
+}

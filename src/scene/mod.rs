@@ -1,0 +1,21 @@
+//! RON scenes, the headless runner, and its reports.
+
+mod builtin;
+mod description;
+mod expect;
+mod prop;
+mod report;
+mod simulation;
+mod stage;
+mod timeline;
+mod trace;
+
+pub use builtin::{ModelSource, builtin_scenes, load_model};
+pub use description::{Actor, Camera, MOST_CHARACTERS, Scene, World};
+pub use expect::{Bound, Measure, Verdict};
+pub use prop::{Prop, PropShape};
+pub use report::Report;
+pub use simulation::Simulation;
+pub use stage::{CastMember, Stage};
+pub use timeline::{Action, Event, Timeline};
+pub use trace::Trace;

@@ -1,0 +1,70 @@
+use std::fmt;
+
+use serde::Serialize;
+
+use super::Verdict;
+
+/// What a run measured. Every figure comes from Rapier's bodies.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The steps taken.
+    pub steps: u64,
+    /// The simulated time.
+    pub seconds: f32,
+    /// The number of characters.
+    pub characters: usize,
+    /// The number of their bodies, all told.
+    pub bodies: usize,
+    /// The mean, over steps and characters, of the bodies' mean world rotation error.
+    pub mean_error_degrees: f32,
+    /// The greatest such error of one character in one step.
+    pub peak_error_degrees: f32,
+    /// The widest that any joint opened.
+    pub max_joint_gap_metres: f32,
+    /// The farthest that any body was from its target.
+    pub max_offset_metres: f32,
+    /// The mean wall time of a whole step: animation, motors, drive, Rapier and write-back.
+    pub step_microseconds: f32,
+    /// Sixteen hexadecimal digits that depend on every bit of every body's pose and velocity.
+    pub state_hash: String,
+    /// Each character's state at the end.
+    pub states: Vec<&'static str>,
+    /// How the scene's `expect` block came out.
+    pub expectations: Vec<Verdict>,
+}
+
+impl Report {
+    /// Whether every bound of the scene was met.
+    pub fn meets_expectations(&self) -> bool {
+        self.expectations.iter().all(|verdict| verdict.met)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut states = self.states.clone();
+        states.sort_unstable();
+        let tally = |same: &[&str]| match self.characters {
+            1 => same[0].into(),
+            _ => format!("{} {}", same.len(), same[0]),
+        };
+        let states: Vec<String> = states.chunk_by(|a, b| a == b).map(tally).collect();
+        writeln!(out, "characters       {} ({} bodies)", self.characters, self.bodies)?;
+        writeln!(out, "simulated        {:.2} s in {} steps", self.seconds, self.steps)?;
+        writeln!(
+            out,
+            "rotation error   {:.2}° mean, {:.2}° at worst",
+            self.mean_error_degrees, self.peak_error_degrees
+        )?;
+        writeln!(out, "farthest body    {:.1} cm from its target", self.max_offset_metres * 100.0)?;
+        writeln!(out, "widest joint     {:.1} mm", self.max_joint_gap_metres * 1000.0)?;
+        writeln!(out, "state at the end {}", states.join(", "))?;
+        writeln!(out, "step time        {:.1} µs", self.step_microseconds)?;
+        write!(out, "state hash       {}", self.state_hash)?;
+        if !self.expectations.is_empty() {
+            writeln!(out)?;
+        }
+        self.expectations.iter().try_for_each(|verdict| write!(out, "\n{verdict}"))
+    }
+}

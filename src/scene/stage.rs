@@ -1,0 +1,150 @@
+//! A scene with its files read and its names checked.
+
+use super::{Actor, ModelSource, Scene};
+use crate::error::check_range;
+use crate::formats::ProfileFile;
+use crate::ragdoll::Rig;
+use crate::skeleton::Model;
+use crate::{Error, Result};
+
+/// A [`Scene`] that is ready to run, headless or in the viewer.
+#[derive(Clone, Debug)]
+pub struct Stage {
+    scene: Scene,
+    cast: Vec<CastMember>,
+}
+
+/// The loaded model and rig of one [`Actor`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CastMember {
+    /// Where the model came from.
+    pub source: ModelSource,
+    /// The model, at the actor's height.
+    pub model: Model,
+    /// The ragdoll, unless the actor has none.
+    pub rig: Option<Rig>,
+}
+
+impl Stage {
+    /// Loads and fits the scene's characters, and checks every name and value in it.
+    pub fn new(scene: Scene) -> Result<Self> {
+        let cast = load_cast(&scene).map_err(|error| scene.locate(error))?;
+        Ok(Self { scene, cast })
+    }
+
+    /// The description.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// One member for each of the scene's characters.
+    pub fn cast(&self) -> &[CastMember] {
+        &self.cast
+    }
+
+    /// What was assumed or left out in loading each model, once each.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        for member in &self.cast {
+            for note in &member.model.notes {
+                let note = format!("{}: {note}", member.source.label().display());
+                if !notes.contains(&note) {
+                    notes.push(note);
+                }
+            }
+        }
+        notes
+    }
+}
+
+fn load_cast(scene: &Scene) -> Result<Vec<CastMember>> {
+    scene.validate()?;
+    let mut cast: Vec<CastMember> = Vec::with_capacity(scene.characters.len());
+    // The first actor of each kind, so that a crowd is loaded and fitted once.
+    let mut kinds: Vec<usize> = Vec::new();
+    for (index, actor) in scene.characters.iter().enumerate() {
+        let place = |error: Error| match (scene.path(), error.file()) {
+            (Some(_), None) => error.at(format_args!("character {}", index + 1)),
+            _ => error,
+        };
+        let earlier = |is_like: fn(&Actor, &Actor) -> bool| {
+            kinds
+                .iter()
+                .find(|&&kind| is_like(actor, &scene.characters[kind]))
+                .map(|&kind| &cast[kind])
+        };
+        let member = if let Some(twin) = earlier(has_same_rig) {
+            twin.clone()
+        } else {
+            let model = earlier(has_same_model).map(|member| member.model.clone());
+            kinds.push(index);
+            CastMember::load(scene, actor, model).map_err(place)?
+        };
+        member.check(actor).map_err(place)?;
+        cast.push(member);
+    }
+    for (event, number) in scene.timeline.iter().zip(1..) {
+        let place = |error: Error| error.at(format_args!("event {number} (at {} s)", event.at));
+        event.validate(scene, &cast).map_err(place)?;
+    }
+    for (bound, number) in scene.expect.iter().zip(1..) {
+        bound
+            .validate(scene, &cast)
+            .map_err(|error| error.at(format_args!("expectation {number}")))?;
+    }
+    Ok(cast)
+}
+
+fn has_same_model(first: &Actor, second: &Actor) -> bool {
+    first.model == second.model && first.height == second.height
+}
+
+fn has_same_rig(first: &Actor, second: &Actor) -> bool {
+    has_same_model(first, second)
+        && (first.ragdoll, &first.profile_file, &first.profile)
+            == (second.ragdoll, &second.profile_file, &second.profile)
+        && (first.drive, first.gains, first.recovery)
+            == (second.drive, second.gains, second.recovery)
+}
+
+impl CastMember {
+    fn load(scene: &Scene, actor: &Actor, loaded: Option<Model>) -> Result<Self> {
+        let source = ModelSource::find(&actor.model, scene.folder());
+        let model = match (loaded, actor.height) {
+            (Some(model), _) => model,
+            (None, None) => source.load()?,
+            (None, Some(height)) => {
+                check_range("height", height, 0.01..=1000.0)?;
+                source.load()?.with_height(height)?
+            }
+        };
+        let rig = actor.ragdoll.then(|| rig_for(scene, actor, &model)).transpose()?;
+        Ok(Self { source, model, rig })
+    }
+
+    fn check(&self, actor: &Actor) -> Result<()> {
+        actor.clip.as_deref().map(|name| self.model.clip(name)).transpose()?;
+        check_range("phase", actor.phase, 0.0..=1.0)?;
+        check_range("the length of `at`", actor.at.length(), 0.0..=1e6)?;
+        check_range("facing", actor.facing.to_degrees(), -1e5..=1e5)?;
+        check_range("the length of `velocity`", actor.velocity.length(), 0.0..=1e4)?;
+        self.rig
+            .iter()
+            .try_for_each(|rig| actor.weights.iter().try_for_each(|change| change.validate(rig)))
+    }
+}
+
+fn rig_for(scene: &Scene, actor: &Actor, model: &Model) -> Result<Rig> {
+    let mut profile = match (&actor.profile_file, &actor.profile) {
+        (Some(_), Some(_)) => {
+            return Err(Error::invalid("give `profile` or `profile_file`, not both"));
+        }
+        (Some(path), None) => ProfileFile::load(scene.folder().join(path))?.apply(model)?,
+        (None, inline) => inline.clone().unwrap_or_default().apply(model)?,
+    };
+    profile.drive = actor.drive.unwrap_or(profile.drive);
+    profile.gains = actor.gains.unwrap_or(profile.gains);
+    profile.recovery = actor.recovery.unwrap_or(profile.recovery);
+    Rig::new(model, &profile)
+}

@@ -1,0 +1,125 @@
+//! What happens in a scene, and when.
+
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+
+use super::{CastMember, Prop, Scene};
+use crate::Result;
+use crate::error::check_range;
+use crate::ragdoll::{Drive, WeightChange};
+use crate::reaction::{Blast, Command, Hit};
+
+/// One entry of a scene's timeline.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Event {
+    /// Seconds from the start. It acts in the first step that begins then or later.
+    pub at: f32,
+    /// The characters of this name; by default, all of them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub who: Option<String>,
+    /// What happens.
+    pub action: Action,
+}
+
+/// What an [`Event`] does.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Action {
+    /// Strikes one body.
+    Hit(Hit),
+    /// Strikes every body in reach.
+    Blast(Blast),
+    /// Sets weights.
+    Weights(WeightChange),
+    /// Changes the drive.
+    Drive(Drive),
+    /// Goes limp, settles, and ramps back up.
+    KnockDown,
+    /// Loops another clip.
+    Play {
+        /// The clip's name.
+        clip: String,
+        /// Seconds of cross-fade.
+        #[serde(default)]
+        fade: f32,
+    },
+    /// Changes how fast the character is carried along.
+    Move {
+        /// In m/s.
+        velocity: Vec3,
+    },
+    /// Adds a prop to the world.
+    Throw(Prop),
+}
+
+impl Event {
+    /// An event for every character.
+    pub fn new(at: f32, action: Action) -> Self {
+        Self { at, who: None, action }
+    }
+
+    pub(super) fn validate(&self, scene: &Scene, cast: &[CastMember]) -> Result<()> {
+        check_range("the time", self.at, 0.0..=1e9)?;
+        for member in
+            scene.characters_named(self.who.as_deref())?.into_iter().map(|index| &cast[index])
+        {
+            match (&self.action, self.action.command(), &member.rig) {
+                (_, Some(command), Some(rig)) => command.validate(rig)?,
+                (Action::Play { clip, fade }, ..) => {
+                    member.model.clip(clip)?;
+                    check_range("fade", *fade, 0.0..=1e6)?;
+                }
+                (Action::Move { velocity }, ..) => {
+                    check_range("the speed", velocity.length(), 0.0..=1e4)?
+                }
+                (Action::Throw(prop), ..) => prop.validate()?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Action {
+    /// The command for a character's ragdoll, if the action is one.
+    pub fn command(&self) -> Option<Command> {
+        match self {
+            Self::Hit(hit) => Some(hit.clone().into()),
+            Self::Blast(blast) => Some((*blast).into()),
+            Self::Weights(change) => Some(change.clone().into()),
+            Self::Drive(drive) => Some((*drive).into()),
+            Self::KnockDown => Some(Command::KnockDown),
+            _ => None,
+        }
+    }
+}
+
+/// Hands out a scene's events as their steps come.
+#[derive(Clone, Debug)]
+pub struct Timeline {
+    /// The events still to come, each with its step, latest first.
+    pending: Vec<(u64, Event)>,
+}
+
+impl Timeline {
+    /// All of `scene`'s events, still to come.
+    pub fn new(scene: &Scene) -> Self {
+        // 0.1 s is a little more than six steps of 1/60 s in floating point.
+        let step = |event: &Event| {
+            (f64::from(event.at) * f64::from(scene.hz) * (1.0 - 1e-6)).ceil() as u64
+        };
+        let mut pending: Vec<_> =
+            scene.timeline.iter().map(|event| (step(event), event.clone())).collect();
+        pending.sort_by_key(|&(step, _)| step);
+        pending.reverse();
+        Self { pending }
+    }
+
+    /// The next event that is due once `steps_done` steps have been taken.
+    pub fn next_due(&mut self, steps_done: u64) -> Option<Event> {
+        self.pending.pop_if(|(step, _)| *step <= steps_done).map(|(_, event)| event)
+    }
+}

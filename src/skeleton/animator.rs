@@ -1,0 +1,103 @@
+use std::sync::Arc;
+
+use super::{Clip, Pose};
+use crate::math::{Fade, LocalTransform};
+
+/// A looping clip and the time in it.
+#[derive(Clone, Debug, Default)]
+struct Playback {
+    clip: Option<Arc<Clip>>,
+    /// Double precision, so that hours of steps do not drift.
+    seconds: f64,
+}
+
+impl Playback {
+    /// Returns whether it passed the seam of the loop.
+    fn advance(&mut self, dt: f32) -> bool {
+        let duration = self.clip.as_ref().map_or(0.0, |clip| f64::from(clip.duration()));
+        let unwrapped = self.seconds + f64::from(dt);
+        self.seconds = if duration > 0.0 { unwrapped.rem_euclid(duration) } else { 0.0 };
+        duration > 0.0 && self.seconds != unwrapped
+    }
+
+    fn apply(&self, locals: &mut [LocalTransform]) {
+        if let Some(clip) = &self.clip {
+            clip.apply(self.seconds as f32, locals);
+        }
+    }
+}
+
+/// Loops one clip at a time, and cross-fades between clips. With no clip it gives the rest pose.
+#[derive(Clone, Debug, Default)]
+pub struct Animator {
+    playing: Playback,
+    /// Earlier clips, newest first, each with how much it still shows over the newer ones.
+    leaving: Vec<(Playback, Fade)>,
+    has_cut: bool,
+    scratch: Vec<LocalTransform>,
+}
+
+impl Animator {
+    /// Loops `clip` from its start, fading from what played before over `fade_seconds`.
+    pub fn play(&mut self, clip: Option<Arc<Clip>>, fade_seconds: f32) {
+        let before = std::mem::replace(&mut self.playing, Playback { clip, seconds: 0.0 });
+        let mut fade = Fade::new(1.0);
+        fade.start(0.0, fade_seconds);
+        if fade.remaining() > 0.0 {
+            self.leaving.insert(0, (before, fade));
+        } else {
+            self.leaving.clear();
+            self.has_cut = true;
+        }
+    }
+
+    /// The clip that is playing.
+    pub fn clip(&self) -> Option<&Arc<Clip>> {
+        self.playing.clip.as_ref()
+    }
+
+    /// Seconds into the loop.
+    pub fn time(&self) -> f32 {
+        self.playing.seconds as f32
+    }
+
+    /// Jumps to `seconds` into the loop.
+    pub fn seek(&mut self, seconds: f32) {
+        self.playing.seconds = 0.0;
+        self.playing.advance(if seconds.is_finite() { seconds } else { 0.0 });
+        self.has_cut = true;
+    }
+
+    /// Lets `dt` seconds pass. Returns whether the pose may have jumped since the last call.
+    pub fn advance(&mut self, dt: f32) -> bool {
+        let dt = if dt.is_finite() { dt } else { 0.0 };
+        for (playback, fade) in &mut self.leaving {
+            playback.advance(dt);
+            fade.advance(dt);
+        }
+        // A clip that has faded out takes with it those that were fading into it.
+        let alive = self.leaving.iter().take_while(|(_, fade)| fade.remaining() > 0.0).count();
+        self.leaving.truncate(alive);
+        self.playing.advance(dt) | std::mem::take(&mut self.has_cut)
+    }
+
+    /// Sets every bone of `pose`, and its placement.
+    pub fn sample(&mut self, placement: LocalTransform, pose: &mut Pose) {
+        let skeleton = Arc::clone(pose.skeleton());
+        pose.edit_at(placement, |locals| {
+            skeleton.reset(locals);
+            let oldest = self.leaving.last().map_or(&self.playing, |(playback, _)| playback);
+            oldest.apply(locals);
+            for (index, (_, older)) in self.leaving.iter().enumerate().rev() {
+                let newer =
+                    index.checked_sub(1).map_or(&self.playing, |newer| &self.leaving[newer].0);
+                self.scratch.resize(locals.len(), LocalTransform::IDENTITY);
+                skeleton.reset(&mut self.scratch);
+                newer.apply(&mut self.scratch);
+                for (local, new) in locals.iter_mut().zip(&self.scratch) {
+                    *local = new.lerp(local, older.value());
+                }
+            }
+        });
+    }
+}
