@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use sinew::formats::ProfileFile;
 use sinew::math::AngleRange;
 use sinew::ragdoll::{BodyProfile, Limits, Profile, Shape};
-use sinew::skeleton::{Model, Skeleton};
+use sinew::skeleton::Skeleton;
 use sinew::{Error, Result, printable};
 
 /// Print the ragdoll fitted to a model, or save it to edit.
@@ -37,7 +37,7 @@ pub struct RigArgs {
 
 pub fn run(args: &RigArgs) -> Result<()> {
     refuse_to_overwrite_input(args)?;
-    let mut model = Model::load(&args.model)?;
+    let mut model = sinew::scene::load_model(&args.model)?;
     if let Some(height) = args.height {
         model = model.with_height(height).map_err(|error| error.at("--height"))?;
     }
