@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use glam::Vec3;
 
-use super::block::{bounds, thinned};
+use super::block::{centroid, thinned};
 use super::survey::Survey;
 use super::{greatest, least_by, names, quantile};
 
@@ -15,7 +15,7 @@ const MOST_BODIES: usize = 36;
 /// Of the creature's extent: the least length of a body.
 const SHORTEST: f32 = 0.065;
 /// A body between two joints is at least this long for its width.
-const STUBBIEST: f32 = 0.8;
+const STUBBIEST: f32 = 0.6;
 /// Radians: a joint that clips turn less than this is as good as still.
 const STILL: f32 = 0.02;
 
@@ -66,7 +66,7 @@ fn bare_bones(survey: &Survey) -> BTreeSet<usize> {
     for bone in skeleton.subtree(root).skip(1) {
         let Some(parent) = skeleton.bones()[bone].parent else { continue };
         let is_inert = mostly_animated && !skeleton.subtree(bone).any(|below| animated[below]);
-        let slides = survey.motion.drift(bone, survey.position(bone), parent) > 0.1 * survey.extent;
+        let slides = survey.slide(bone) > 0.1 * survey.extent;
         if bones.contains(&parent)
             && !(is_inert || slides || names::is_control(survey.name(bone)))
             && skeleton.subtree(bone).len() > 1
@@ -146,20 +146,56 @@ impl<'a> Merger<'a> {
         self.bodies.iter().copied().filter(move |&bone| has_neighbour(bone))
     }
 
+    /// Ears, feelers and wings bear no weight, and make do with fewer joints.
+    fn is_appendage(&self, bone: usize) -> bool {
+        self.survey.twins[bone].is_some()
+            && self.survey.has_flesh
+            && !self.survey.reaches_ground(bone)
+    }
+
     fn measure(&self, bone: usize) -> f32 {
         let (survey, origin) = (self.survey, self.survey.position(bone));
-        let shortest = SHORTEST * survey.extent;
-        let points = || self.points[bone].iter().copied();
-        let Some(next) = least_by(self.children(bone), |&child| -survey.distance(bone, child))
-        else {
-            // A foot earns a body sooner: it must stay flat while the leg above it swings.
-            let is_foot = bounds(points()).0.y < survey.lowest + 0.01 * survey.extent;
-            let reach = greatest(points().map(|point| point.distance(origin)));
-            return reach / shortest * if is_foot { 1.8 } else { 0.8 };
+        let is_paired = survey.twins[bone].is_some();
+
+        let shortest = SHORTEST * survey.extent * if self.is_appendage(bone) { 2.0 } else { 1.0 };
+        let onward =
+            self.children(bone).filter(|&child| is_paired || survey.twins[child].is_none());
+        let Some(next) = least_by(onward, |&child| -survey.distance(bone, child)) else {
+            return self.weighted_reach(bone) / shortest;
         };
         let along = (survey.position(next) - origin).normalize_or(Vec3::Y);
-        let radii = points().map(|point| (point - origin).reject_from_normalized(along).length());
-        survey.distance(bone, next) / shortest.max(STUBBIEST * 2.0 * quantile(radii, 0.5))
+        let length = survey.distance(bone, next);
+        length / (STUBBIEST * self.width(bone, along)).clamp(shortest, 1.4 * shortest)
+    }
+
+    /// The length of a body that ends a chain, scaled by how much such a body matters.
+    fn weighted_reach(&self, bone: usize) -> f32 {
+        let (survey, origin) = (self.survey, self.survey.position(bone));
+        let joints = self.children(bone).map(|child| survey.position(child));
+        let points = &self.points[bone];
+        let reach =
+            greatest(points.iter().copied().chain(joints).map(|point| point.distance(origin)));
+        let along = (centroid(points).unwrap_or(origin) - origin).normalize_or(Vec3::Y);
+        let is_belly = survey.twins[bone].is_none()
+            && self.parents[bone].is_some_and(|parent| self.only_child(parent).is_none())
+            && along.y < -0.5
+            && reach < 1.5 * self.width(bone, along);
+        let is_foot = points.iter().any(|point| point.y < survey.lowest + 0.01 * survey.extent);
+        // A foot earns a body sooner: it must stay flat while the leg above it swings.
+        reach
+            * if is_foot {
+                1.8
+            } else if is_belly {
+                0.2
+            } else {
+                0.8
+            }
+    }
+
+    fn width(&self, bone: usize, along: Vec3) -> f32 {
+        let off_axis =
+            |&point: &Vec3| (point - self.survey.position(bone)).reject_from_normalized(along);
+        2.0 * quantile(self.points[bone].iter().map(|point| off_axis(point).length()), 0.5)
     }
 
     /// A short body goes by losing the joint at one end: the stiller one, if clips tell them apart.
@@ -173,11 +209,9 @@ impl<'a> Merger<'a> {
         let (near, far) = (activity(bone, parent), activity(child, bone));
         let child_is_shorter = self.significance[child] < self.significance[parent];
         let starts_a_limb = self.only_child(parent).is_none() && self.survey.twins[bone].is_some();
-        if near > 2.0 * far || (far < 2.0 * near && child_is_shorter && !starts_a_limb) {
-            child
-        } else {
-            bone
-        }
+        // A leg starts with a girdle, which is part of the trunk; an ear starts with its own base.
+        let prefers_child = if starts_a_limb { self.is_appendage(bone) } else { child_is_shorter };
+        if near > 3.0 * far || far < 3.0 * near && prefers_child { child } else { bone }
     }
 
     fn remove(&mut self, bone: usize) {

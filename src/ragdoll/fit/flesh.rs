@@ -95,9 +95,8 @@ fn is_held(survey: &Survey, bone: usize, hand: usize) -> bool {
 /// Whether the chain from `bone` reaches well outside `body`.
 fn dangles(survey: &Survey, bone: usize, body: usize) -> bool {
     let (low, high) = bounds(survey.flesh[body].iter().copied().chain([survey.position(body)]));
-    let reach = (0.75 * low.distance(high)).max(0.12 * survey.extent);
+    let is_outside = |point: Vec3| point.distance(point.clamp(low, high)) > 0.08 * survey.extent;
     let mut middles =
         survey.skeleton.subtree(bone).filter_map(|below| centroid(&survey.flesh[below]));
-    survey.flesh[body].len() >= 8
-        && middles.any(|middle| middle.distance(low.midpoint(high)) > reach)
+    survey.flesh[body].len() >= 8 && middles.any(is_outside)
 }

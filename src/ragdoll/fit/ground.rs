@@ -69,13 +69,15 @@ pub(super) fn clear(survey: &Survey, parts: &[Part], solids: &mut [Solid]) {
 /// The floor under each part, posed as the ragdoll can be: with every anchor fixed in its parent.
 fn floors(survey: &Survey, parts: &[Part], solids: &[Solid], frame: usize) -> Vec<Floor> {
     let frame = &survey.motion.frames[frame];
-    let mut moved: Vec<Rigid> = Vec::with_capacity(parts.len());
+    let mut bodies: Vec<Rigid> = Vec::with_capacity(parts.len());
     let floor = |(part, solid): (&Part, &Solid)| {
-        let turn = frame[part.bone].rotation * survey.rest[part.bone].rotation.inverse();
-        let origin = part.parent.map_or(frame[part.bone].translation, |parent| {
-            moved[parent].transform_point(part.origin - parts[parent].origin)
+        let Rigid { translation, rotation } = frame[part.bone];
+        let origin = part.parent.map_or(translation, |parent| {
+            let anchor = survey.motion.anchor(part.bone, parts[parent].bone);
+            bodies[parent].transform_point(anchor.translation)
         });
-        moved.push(Rigid::new(origin, turn));
+        bodies.push(Rigid::new(origin, rotation));
+        let turn = rotation * survey.rest[part.bone].rotation.inverse();
         let up = (turn * solid.core.axes).inverse() * Vec3::Y;
         Floor { up, height: origin.y - CLEARANCE * survey.extent }
     };

@@ -5,11 +5,13 @@ use glam::{Quat, Vec3};
 use super::anatomy::Kind;
 use super::block::{axes_along, perpendicular};
 use super::hinge::{self, Hinge};
+use super::legs::{self, Leg};
 use super::parts::{Part, children};
 use super::survey::Survey;
 use super::{round_to, widen};
 use crate::math::{AngleRange, SwingTwist};
 use crate::ragdoll::{Joint, Limits};
+use crate::skeleton::Side;
 
 /// Degrees that a knee or an elbow folds.
 const FULL_FOLD: f32 = 145.0;
@@ -17,7 +19,8 @@ const FULL_FOLD: f32 = 145.0;
 /// Each part's joint, in its bone's axes; none for the root.
 pub(super) fn fit(survey: &Survey, parts: &[Part]) -> Vec<Option<Joint>> {
     let mut rig = Rig { survey, parts, hinges: Vec::new() };
-    rig.hinges = (0..parts.len()).map(|index| rig.find_hinge(index)).collect();
+    let legs = legs::find(survey, parts);
+    rig.hinges = (0..parts.len()).map(|index| rig.find_hinge(index, &legs)).collect();
     let fit = |(index, part): (usize, &Part)| {
         let parent = &parts[part.parent?];
         let joint = rig.anatomical(index);
@@ -40,57 +43,18 @@ struct Rig<'a> {
 }
 
 impl Rig<'_> {
-    fn find_hinge(&self, index: usize) -> Option<Hinge> {
+    fn find_hinge(&self, index: usize, legs: &[Leg]) -> Option<Hinge> {
         let (part, forward) = (&self.parts[index], self.survey.forward);
         let find = |toward| Some(hinge::find(self.survey, &self.parts[part.parent?], part, toward));
         match part.kind {
             Kind::Shin => find(-forward),
             Kind::Forearm => find(forward),
             Kind::Other if !self.survey.is_humanoid() => {
-                find(self.animal_fold(index)?).filter(|hinge| hinge.planarity > 0.8)
+                find(legs::fold(self.survey, self.parts, legs, index)?)
+                    .filter(|hinge| hinge.planarity > 0.8)
             }
             _ => None,
         }
-    }
-
-    /// The way a joint in the middle of an animal's leg folds, going by anatomy alone.
-    fn animal_fold(&self, index: usize) -> Option<Vec3> {
-        let (survey, parts) = (self.survey, self.parts);
-        let limb = self.leg_of(index)?;
-        let place = limb.iter().position(|&link| link == index).filter(|&place| place > 0)?;
-        let is_paw = place == limb.len() - 1
-            && place > 1
-            && parts[index].length() < 0.6 * parts[limb[place - 1]].length();
-        let ahead = |part: &Part| part.origin.dot(survey.forward);
-        let hips: Vec<f32> = (0..parts.len())
-            .filter(|&other| self.leg_of(other).is_some_and(|leg| leg[0] == other))
-            .map(|top| ahead(&parts[top]))
-            .collect();
-        let middle = hips.iter().sum::<f32>() / hips.len() as f32;
-        let is_foreleg = ahead(&parts[limb[0]]) > middle + 0.02 * survey.extent;
-        let is_sprawled = parts[index].direction().y.abs() < 0.5;
-        // Legs fold in a zigzag: elbows forward and wrists back, knees back and hocks forward.
-        let sign = if is_foreleg == (place % 2 == 1) { 1.0 } else { -1.0 };
-        (!is_paw).then_some(if is_sprawled { Vec3::NEG_Y } else { survey.forward * sign })
-    }
-
-    /// The unbranched chain through a part, top first, if it is a leg: one that leaves the trunk
-    /// sideways and reaches the ground.
-    fn leg_of(&self, index: usize) -> Option<Vec<usize>> {
-        let (survey, parts) = (self.survey, self.parts);
-        let is_unbranched = |&part: &usize| children(parts, part).count() == 1;
-        let top =
-            std::iter::successors(Some(index), |&part| parts[part].parent.filter(is_unbranched))
-                .last()?;
-        let below = |part: &usize| children(parts, *part).next().filter(|_| is_unbranched(part));
-        let chain: Vec<usize> = std::iter::successors(Some(top), below).collect();
-        let (trunk, end) = (&parts[parts[top].parent?], &parts[*chain.last()?]);
-        let is_lateral = survey.twins[parts[top].bone].is_some()
-            || (end.origin - trunk.origin).dot(survey.left()).abs() > 0.02 * survey.extent;
-        let lowest = end.points.iter().fold(end.tip.y, |lowest, point| lowest.min(point.y));
-        let is_grounded = lowest < survey.lowest + 0.15 * survey.height;
-        // A skeleton with no mesh often rests in a pose that it never stands in.
-        (is_lateral && (is_grounded || !survey.has_flesh)).then_some(chain)
     }
 
     /// The joint in model space, before any clip widens it.
@@ -133,8 +97,7 @@ impl Rig<'_> {
         let (survey, part) = (self.survey, &self.parts[index]);
         let (along, forward, down) = (part.direction(), survey.forward, Vec3::NEG_Y);
         let side = survey.skeleton.roles().role_of(part.bone).and_then(|role| role.side());
-        let out =
-            survey.left() * if side == Some(crate::skeleton::Side::Left) { 1.0 } else { -1.0 };
+        let out = survey.left() * if side == Some(Side::Left) { 1.0 } else { -1.0 };
         // The limb's neutral direction, the way it then folds, and the middle of its reach.
         let (neutral, fold, middle, halves) = if part.kind == Kind::UpperArm {
             (out, forward, out + 0.6 * forward + 0.25 * down, [70.0, 80.0, 85.0])

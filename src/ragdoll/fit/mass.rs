@@ -46,11 +46,13 @@ pub(super) fn distribute(
 /// Anthropometric shares, leaning toward the shares by volume where a figure is stylised.
 fn human_shares(parts: &[Part], by_volume: &[f32]) -> Vec<f32> {
     let trunk = parts.iter().zip(by_volume).filter(|(part, _)| part.kind == Kind::Trunk);
+    let even = (trunk.clone().count() as f32).recip();
     let trunk_volume: f32 = trunk.map(|(_, volume)| volume).sum();
     let share = |(part, &volume): (&Part, &f32)| {
         let usual = match part.kind {
             Kind::Other => return volume,
-            Kind::Trunk => part.kind.mass_share() * volume / trunk_volume,
+            // Skin weights divide a trunk unevenly, so its volumes are only half believed.
+            Kind::Trunk => part.kind.mass_share() * (volume / trunk_volume).midpoint(even),
             kind => kind.mass_share(),
         };
         let excess = volume / usual;

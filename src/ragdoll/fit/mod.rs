@@ -11,6 +11,7 @@ mod ground;
 mod hinge;
 mod humanoid;
 mod joints;
+mod legs;
 mod mass;
 mod motion;
 mod names;

@@ -15,9 +15,9 @@ const FRAME_BUDGET: usize = 2000;
 const GLANCE: usize = 96;
 
 pub(super) struct Motion {
-    /// Each frame's bones in model space. The first frame is the rest pose.
+    /// Each frame's bones in model space: the reference pose, the file's rest pose, then the clips.
     pub frames: Vec<Vec<Rigid>>,
-    /// The first is the rest pose.
+    /// The file's rest pose, then the clips.
     pub takes: Vec<Take>,
 }
 
@@ -29,20 +29,20 @@ pub(super) struct Take {
 }
 
 impl Motion {
-    pub fn sample(model: &Model, rest: &[Rigid]) -> Self {
-        let mut frames = vec![rest.to_vec()];
-        let mut takes = vec![Take { frames: 0..1, is_gait: true }];
+    pub fn sample(model: &Model, reference: &[Rigid]) -> Self {
         let mut pose = Pose::rest(&model.skeleton);
+        let mut frames = vec![reference.to_vec(), rigid_bones(&pose)];
+        let mut takes = vec![Take { frames: 1..2, is_gait: true }];
         let any_gait = model.clips.iter().any(|clip| names::is_gait(clip.name()));
         let share = (FRAME_BUDGET / model.clips.len().max(1)).clamp(4, 400);
         for clip in &model.clips {
             let is_gait = !any_gait || names::is_gait(clip.name());
-            let (most, rate) = if is_gait { (2 * share, 2.0) } else { (share, 1.0) };
+            let (most, rate) = if is_gait { (3 * share, 2.0) } else { (share, 1.0) };
             let steps = ((clip.duration() * SAMPLES_PER_SECOND * rate).round() as usize).min(most);
             let start = frames.len();
             for step in 0..=steps {
                 clip.sample(clip.duration() * step as f32 / steps.max(1) as f32, &mut pose);
-                let frame: Vec<Rigid> = pose.worlds().iter().map(|world| world.rigid()).collect();
+                let frame = rigid_bones(&pose);
                 if frame.iter().all(Rigid::is_finite) {
                     frames.push(frame);
                 }
@@ -55,7 +55,12 @@ impl Motion {
     }
 
     pub fn has_clips(&self) -> bool {
-        self.frames.len() > 1
+        self.takes.len() > 1
+    }
+
+    /// `bone` in the frame of `parent`, in the file's rest pose: where the ragdoll anchors it.
+    pub fn anchor(&self, bone: usize, parent: usize) -> Rigid {
+        self.frames[1][parent].inverse() * self.frames[1][bone]
     }
 
     /// A few frames, spread over all the clips.
@@ -85,6 +90,10 @@ impl Motion {
             |bone: usize| frame[bone].rotation * self.frames[0][bone].rotation.inverse();
         (from_rest(carrier).inverse() * from_rest(bone)).normalize()
     }
+}
+
+pub(super) fn rigid_bones(pose: &Pose) -> Vec<Rigid> {
+    pose.worlds().iter().map(|world| world.rigid()).collect()
 }
 
 fn root_mean_square(values: impl Iterator<Item = f32>) -> f32 {

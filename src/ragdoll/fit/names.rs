@@ -19,7 +19,10 @@ pub(super) fn is_loose(bone: &str) -> bool {
 pub(super) fn is_gait(clip: &str) -> bool {
     const STEMS: [&str; 9] =
         ["idle", "walk", "run", "jog", "sprint", "trot", "canter", "gallop", "danc"];
+    const OFF_THE_FEET: [&str; 9] =
+        ["lie", "lay", "lying", "sit", "sitting", "swim", "swimming", "sleep", "crawl"];
     words(clip).iter().any(|word| STEMS.iter().any(|stem| word.starts_with(stem)))
+        && !has_word(clip, &OFF_THE_FEET)
 }
 
 fn has_word(name: &str, sought: &[&str]) -> bool {
@@ -48,6 +51,6 @@ mod tests {
     fn only_whole_words_count() {
         assert!(is_control("kneeIK.l") && is_control("PoleTarget.L") && !is_control("spike_1"));
         assert!(is_loose("J_Sec_Hair1_01") && !is_loose("chair"));
-        assert!(is_gait("Robot_Running") && !is_gait("Drunk"));
+        assert!(is_gait("Robot_Running") && !is_gait("Drunk") && !is_gait("Swim_Idle"));
     }
 }

@@ -84,8 +84,7 @@ fn link(survey: &Survey, bodies: &BTreeSet<usize>) -> Links {
     });
     for &bone in bodies.iter().filter(|&&bone| Some(bone) != root) {
         let is_loose = |parent| {
-            survey.skeleton.roles().role_of(bone).is_none()
-                && survey.motion.drift(bone, survey.position(bone), parent) > 0.05 * survey.extent
+            survey.skeleton.roles().role_of(bone).is_none() && slides_below(survey, bone, parent)
         };
         if links[&bone].is_none_or(is_loose) {
             let others = bodies.iter().copied().filter(|&other| !hangs_from(&links, other, bone));
@@ -105,6 +104,12 @@ fn natural_parent(survey: &Survey, bodies: &BTreeSet<usize>, bone: usize) -> Opt
             && survey.skeleton.roles().role_of(ancestor).is_none()
     };
     ancestor.filter(is_between).or(Some(anatomical))
+}
+
+/// Whether clips move `bone` freely under its ancestor `top`, as they do a foot under a root.
+fn slides_below(survey: &Survey, bone: usize, top: usize) -> bool {
+    let path = std::iter::once(bone).chain(survey.skeleton.ancestors(bone));
+    path.take_while(|&link| link != top).any(|link| survey.slide(link) > 0.03 * survey.extent)
 }
 
 fn hangs_from(links: &Links, bone: usize, top: usize) -> bool {

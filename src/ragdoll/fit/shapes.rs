@@ -1,6 +1,6 @@
 //! A capsule or a box for each part.
 
-use glam::{Quat, Vec3};
+use glam::Vec3;
 
 use super::anatomy::Kind;
 use super::block::{Block, axes_along, perpendicular};
@@ -12,7 +12,8 @@ use super::survey::Survey;
 /// Fewer vertices than this say nothing of a shape.
 const FEWEST_POINTS: usize = 6;
 /// Squarer parts than this get a box; see [`Block::squareness`].
-const BLOCKY: f32 = 0.84;
+const BLOCKY: f32 = 0.73;
+const BLOCKY_SLICE: f32 = 0.84;
 /// Parts thinner than this for their width get a box: wings, fins.
 const FLAT: f32 = 0.35;
 
@@ -31,45 +32,42 @@ pub(super) fn fit(survey: &Survey, parts: &[Part]) -> Vec<Solid> {
 }
 
 fn from_flesh(survey: &Survey, part: &Part) -> Solid {
-    let mut block =
+    let along_bone =
         Block::around(&part.points, part.origin, axes_along(part.direction(), survey.left()));
-    let is_link = part.next.is_some();
-    if !(is_link && part.kind.is_long_bone()) {
-        let tighter = block.or_tighter(&part.points);
-        let is_blocky =
-            tighter.size().min_element() > 0.0 && tighter.squareness(&part.points) > BLOCKY;
-        let size = tighter.size();
-        if !is_link
-            || size.min_element() < 0.1 * size.max_element()
-                && size.max_element() > part.length()
-                && is_wide(size)
-            || is_blocky && part.kind == Kind::Trunk
-        {
-            block = tighter;
-        }
+    let is_limb = part.kind.is_long_bone() || survey.twins[part.bone].is_some();
+    let least = (0.008 * survey.extent).min(0.3 * along_bone.size().max_element());
+    let [mut block, tightest] =
+        [along_bone, along_bone.or_tighter(&part.points)].map(|mut block| {
+            block.grow_to(Vec3::splat(least.max(0.001 * survey.extent)));
+            block
+        });
+    if is_flat(survey, part, &tightest) || is_blocky(part, is_limb, &tightest) {
+        return Solid::cuboid(tightest);
     }
-    block.grow_to(Vec3::splat(
-        (0.008 * survey.extent).min(0.3 * block.size().max_element()).max(1e-3 * survey.extent),
-    ));
-    let is_blocky = block.squareness(&part.points) > BLOCKY;
-    let is_along_bone = (block.axes * Vec3::X).dot(part.direction()) > 0.999;
-    if is_link && is_along_bone {
-        span_the_bone(&mut block, part);
+    match part.next {
+        Some(_) => span_the_bone(&mut block, part, is_limb),
+        None => block = tightest,
     }
-    let [thin, wide, long] = sorted(block.size());
-    let is_flat = thin < FLAT * wide && part.kind == Kind::Other && wide > 0.04 * survey.extent;
-    // A limb of few sides is as square as a crate, but is still best served by a capsule.
-    let is_slender = long > 2.0 * wide || is_link && part.kind != Kind::Trunk;
-    if is_flat || is_blocky && !is_slender {
-        return Solid::cuboid(block);
-    }
-    let axis = if is_link && part.kind.is_long_bone() { 0 } else { block.size().max_position() };
+    let axis = if part.next.is_some() && is_limb { 0 } else { block.size().max_position() };
     Solid::capsule(block, axis, radius_about(&block, axis, &part.points))
 }
 
-fn is_wide(size: Vec3) -> bool {
-    let [thin, wide, _] = sorted(size);
-    thin < FLAT * wide
+/// A wing or a fin, but not the patch of flank that moves with the top of a leg.
+fn is_flat(survey: &Survey, part: &Part, block: &Block) -> bool {
+    let [thin, wide, _] = sorted(block.size());
+    part.kind == Kind::Other
+        && thin < FLAT * wide
+        && wide > 0.04 * survey.extent
+        && !(part.next.is_some() && survey.reaches_ground(part.bone))
+}
+
+fn is_blocky(part: &Part, is_limb: bool, block: &Block) -> bool {
+    let [_, wide, long] = sorted(block.size());
+    // A limb of few sides is as square as a crate, but is still best served by a capsule.
+    let is_slender = long > 2.0 * wide || is_limb && part.next.is_some();
+    // Skin weights cut a trunk into slices with flat ends, which look square but are not.
+    let least = if part.next.is_some() || is_limb { BLOCKY_SLICE } else { BLOCKY };
+    !is_slender && block.squareness(&part.points) > least
 }
 
 fn sorted(size: Vec3) -> [f32; 3] {
@@ -79,11 +77,11 @@ fn sorted(size: Vec3) -> [f32; 3] {
 }
 
 /// Stretches a block from joint to joint, since a coarse mesh may have vertices at one end only.
-fn span_the_bone(block: &mut Block, part: &Part) {
+fn span_the_bone(block: &mut Block, part: &Part, is_limb: bool) {
     let girth = block.size().y.min(block.size().z);
     block.low.x = block.low.x.min(-0.15 * girth);
     block.high.x = block.high.x.max(part.length() + 0.15 * girth);
-    if part.kind.is_long_bone() {
+    if is_limb {
         block.low.x = block.low.x.max(-0.5 * girth);
         block.high.x = block.high.x.min(part.length() + 0.5 * girth);
     }
@@ -135,8 +133,7 @@ fn foot(survey: &Survey, part: &Part) -> Solid {
     let toes = survey.skeleton.children(part.bone).next().map(|toes| survey.position(toes));
     let heading = (toes.unwrap_or(part.tip) - part.origin).reject_from_normalized(up);
     let is_telling = heading.length() > 0.03 * survey.extent;
-    let axes: Quat =
-        axes_along(perpendicular(up, if is_telling { heading } else { survey.forward }), up);
+    let axes = axes_along(perpendicular(up, if is_telling { heading } else { survey.forward }), up);
     let mut block = if part.points.len() >= FEWEST_POINTS {
         Block::around(&part.points, part.origin, axes)
     } else {

@@ -1,10 +1,13 @@
-//! The model at rest, measured once for every stage of the fit.
+//! The model, measured once for every stage of the fit.
+//!
+//! Within the fit, "at rest" means in [`Pose::reference`], which stands straight even when a file
+//! was saved in mid-stride. Only anchors and the zero of each limit come from the file's own rest.
 
 use glam::Vec3;
 
 use super::block::bounds;
-use super::motion::Motion;
-use super::{greatest, least_by};
+use super::motion::{Motion, rigid_bones};
+use super::{greatest, quantile};
 use crate::math::Rigid;
 use crate::skeleton::{Model, Pose, Role, Skeleton};
 use crate::{Error, Result};
@@ -17,7 +20,7 @@ pub(super) struct Survey<'a> {
     pub skeleton: &'a Skeleton,
     /// Each bone's frame.
     pub rest: Vec<Rigid>,
-    /// Each bone's vertices, less rigid props on a skinned character.
+    /// Each bone's surface points, less rigid props on a skinned character.
     pub flesh: Vec<Vec<Vec3>>,
     /// Whether shapes come from vertices. If not, they come from the bones.
     pub has_flesh: bool,
@@ -37,8 +40,8 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn new(model: &'a Model) -> Result<Self> {
         let skeleton = &*model.skeleton;
-        let pose = Pose::rest(&model.skeleton);
-        let rest: Vec<Rigid> = pose.worlds().iter().map(|world| world.rigid()).collect();
+        let pose = Pose::reference(&model.skeleton);
+        let rest = rigid_bones(&pose);
         let flesh = gather_flesh(model, &pose);
         let has_flesh = flesh.iter().any(|points| !points.is_empty());
         let (low, high) = if has_flesh {
@@ -61,13 +64,13 @@ impl<'a> Survey<'a> {
             height,
             extent,
             lowest: low.y,
-            forward: Vec3::Z,
+            forward: skeleton.forward(),
             twins: Vec::new(),
         };
         if survey.is_humanoid() {
             survey.extent = survey.stature().max(0.25 * extent);
         }
-        survey.find_symmetry();
+        survey.twins = survey.find_twins();
         Ok(survey)
     }
 
@@ -117,28 +120,21 @@ impl<'a> Survey<'a> {
         feet.map_or_else(|| greatest(roles().map(to_head)), to_head) / 0.84
     }
 
-    fn find_symmetry(&mut self) {
-        let across =
-            |left, right| Some(self.position(self.role(left)?) - self.position(self.role(right)?));
-        let hips = across(Role::LeftUpperLeg, Role::RightUpperLeg);
-        let facing = hips.and_then(|left| left.cross(Vec3::Y).try_normalize());
-        // A posed character's hips are seldom square to the way it faces.
-        let axes = [Vec3::Z, Vec3::X, Vec3::NEG_Z, Vec3::NEG_X];
-        let squared =
-            |facing: Vec3| axes.into_iter().find(|axis| axis.dot(facing) > 0.95).unwrap_or(facing);
-        let candidates = facing.map_or(vec![Vec3::Z, Vec3::X], |facing| vec![squared(facing)]);
-        let mirrored = candidates.into_iter().map(|forward| (forward, self.twins_facing(forward)));
-        let best = least_by(mirrored, |(_, twins)| -(twins.iter().flatten().count() as f32));
-        (self.forward, self.twins) = best.unwrap_or_default();
-        if facing.is_none() && self.head_is_behind() {
-            self.forward = -self.forward;
-        }
+    /// Root-mean-square metres by which clips move `bone` within its parent.
+    pub fn slide(&self, bone: usize) -> f32 {
+        let parent = self.skeleton.bones()[bone].parent;
+        parent.map_or(0.0, |parent| self.motion.drift(bone, self.position(bone), parent))
     }
 
-    fn twins_facing(&self, forward: Vec3) -> Vec<Option<usize>> {
-        let (left, tolerance) = (Vec3::Y.cross(forward), 0.005 * self.extent);
+    /// Whether `bone` or anything below it comes down to the ground, as a leg does.
+    pub fn reaches_ground(&self, bone: usize) -> bool {
+        self.substance(bone).any(|point| point.y < self.lowest + 0.15 * self.height)
+    }
+
+    fn find_twins(&self) -> Vec<Option<usize>> {
+        let (left, tolerance) = (self.left(), 0.005 * self.extent);
         let bones = || 0..self.rest.len();
-        let middle = super::quantile(bones().map(|bone| self.position(bone).dot(left)), 0.5);
+        let middle = quantile(bones().map(|bone| self.position(bone).dot(left)), 0.5);
         let twin = |bone: usize| {
             let offset = self.position(bone).dot(left) - middle;
             let image = self.position(bone) - 2.0 * offset * left;
@@ -148,17 +144,6 @@ impl<'a> Survey<'a> {
             })
         };
         bones().map(twin).collect()
-    }
-
-    /// A creature carries the highest point of its midline at the front, as a rule.
-    fn head_is_behind(&self) -> bool {
-        let bones = || 0..self.rest.len();
-        let along = |bone| self.position(bone).dot(self.forward);
-        let named = bones().find(|&bone| self.name(bone).to_lowercase().contains("head"));
-        let midline = bones().filter(|&bone| self.twins[bone].is_none());
-        let head = named.or_else(|| least_by(midline, |&bone| -self.position(bone).y));
-        let middle = super::quantile(bones().map(along), 0.5);
-        head.is_some_and(|head| along(head) < middle - 0.1 * self.extent)
     }
 }
 

@@ -1,67 +1,106 @@
 //! Widens anatomical limits to admit the character's own clips.
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::motion::Motion;
-use crate::math::AngleRange;
+use super::quantile;
+use crate::math::{AngleRange, SwingTwist};
 use crate::ragdoll::{Joint, Limits};
 
-/// These are degrees. Room left beyond the clips, which also covers frames between samples:
+/// Degrees left beyond the clips, which also covers frames between samples.
 const MARGIN: f32 = 4.0;
-/// A hinge that clips turn less than this off its axis gets no play.
+/// Degrees: a hinge that clips turn less than this off its axis gets no play.
 const NO_PLAY: f32 = 0.2;
-/// How far beyond anatomy a clip other than a gait may push a limit.
-const MOST_EXCESS: f32 = 45.0;
-/// Rapier's limits degenerate near a half turn.
+/// Degrees beyond anatomy that clips other than gaits may push a twist, bend and side limit.
+const BALL_EXCESS: Vec3 = Vec3::splat(40.0);
+const HINGE_EXCESS: Vec3 = Vec3::new(40.0, 15.0, 15.0);
+/// The share of those clips' frames, at each end of a range, that is too outlandish to admit.
+const OUTLANDISH: f32 = 0.005;
+/// Degrees. Rapier's limits degenerate near a half turn.
 const MOST_HALF_RANGE: f32 = 165.0;
 
 /// `joint` with limits in whole degrees that hold the poses of `bone` against `parent`.
 pub(super) fn to_admit_clips(joint: Joint, motion: &Motion, parent: usize, bone: usize) -> Joint {
-    let anatomy = joint.limits.ranges();
-    let (least, most) = (anatomy.map(|range| range.0), anatomy.map(|range| range.1));
-    let (least, most) =
-        (Vec3::from(least).map(f32::to_degrees), Vec3::from(most).map(f32::to_degrees));
-    let is_play = match joint.limits {
-        Limits::Hinge { .. } => [true, false, true],
-        Limits::Ball { .. } => [false; 3],
-    };
-    let rest = motion.frames[0][parent].rotation.inverse() * motion.frames[0][bone].rotation;
+    let widener = Widener::new(joint, motion, parent, bone);
     // The angles depend on where the range is centred, so centre it first, and only then size it.
-    let needed = |middle: Vec3| {
-        let frames = with_ranges(joint, middle, middle).frames(rest);
-        let (mut low, mut high) = (Vec3::MAX, Vec3::MIN);
-        for take in &motion.takes {
-            let excess = if take.is_gait { 360.0 } else { MOST_EXCESS };
-            for frame in &motion.frames[take.frames.clone()] {
-                let angles = frames.angles(frame[parent].rotation, frame[bone].rotation);
-                let angles =
-                    (middle + angles.map(f32::to_degrees)).clamp(least - excess, most + excess);
-                (low, high) = (low.min(angles), high.max(angles));
-            }
-        }
-        let margin = Vec3::from([0, 1, 2].map(|axis| {
-            let used = high[axis].max(-low[axis]);
-            match is_play[axis] {
-                true if used < NO_PLAY => -NO_PLAY,
-                true => (0.5 * used).min(MARGIN),
-                false if motion.has_clips() => MARGIN,
-                false => 0.0,
-            }
-        }));
-        (least.min(low - margin), most.max(high + margin))
-    };
-    let mut middle = least.midpoint(most).round();
+    let mut middle = widener.middle.round();
     for _ in 0..3 {
-        let (low, high) = needed(middle);
-        middle = low.midpoint(high).round().clamp(Vec3::splat(-180.0), Vec3::splat(180.0));
+        let (low, high) = widener.needed(middle);
+        middle = low.midpoint(high).round().map(|angle| angle.clamp(-180.0, 180.0));
     }
-    let (low, high) = needed(middle);
-    let half = ((high - middle).max(middle - low) - 0.01).ceil().min(Vec3::splat(MOST_HALF_RANGE));
+    let (low, high) = widener.needed(middle);
+    let half =
+        ((high - middle).max(middle - low) - NO_PLAY).ceil().min(Vec3::splat(MOST_HALF_RANGE));
     with_ranges(joint, middle - half, middle + half)
+}
+
+/// Angles are degrees of twist, bend and side, from the file's rest pose.
+struct Widener {
+    joint: Joint,
+    /// These are the child's rotations in its parent.
+    rest: Quat,
+    gaits: Vec<Quat>,
+    others: Vec<Quat>,
+    /// The anatomical range.
+    middle: Vec3,
+    half: Vec3,
+    margin: f32,
+}
+
+impl Widener {
+    fn new(joint: Joint, motion: &Motion, parent: usize, bone: usize) -> Self {
+        let relative = |at: usize| {
+            motion.frames[at][parent].rotation.inverse() * motion.frames[at][bone].rotation
+        };
+        let rotations = |is_gait: bool| {
+            let takes = motion.takes.iter().filter(|take| take.is_gait == is_gait);
+            takes.flat_map(|take| take.frames.clone()).map(relative).collect()
+        };
+        // Anatomy was judged in the reference pose, but limits count from the file's rest pose.
+        let (anatomy, rest) = (joint.frames(relative(0)), motion.anchor(bone, parent).rotation);
+        let to_middle =
+            SwingTwist::split((rest * anatomy.in_child).inverse() * anatomy.in_parent, Vec3::X);
+        Self {
+            joint,
+            rest,
+            gaits: rotations(true),
+            others: rotations(false),
+            middle: to_middle.swing.with_x(to_middle.twist).map(f32::to_degrees),
+            half: anatomy.half_ranges.map(f32::to_degrees),
+            margin: if motion.has_clips() { MARGIN } else { 0.0 },
+        }
+    }
+
+    /// The least and greatest angles to admit, as measured by a joint centred on `middle`.
+    fn needed(&self, middle: Vec3) -> (Vec3, Vec3) {
+        let frames = with_ranges(self.joint, middle, middle).frames(self.rest);
+        // How far each pose is from the anatomical middle.
+        let offsets = |rotations: &[Quat]| -> Vec<Vec3> {
+            let angles = rotations.iter().map(|&child| frames.angles(Quat::IDENTITY, child));
+            angles.map(|angles| middle + angles.map(f32::to_degrees) - self.middle).collect()
+        };
+        let (gaits, others) = (offsets(&self.gaits), offsets(&self.others));
+        let is_hinge = matches!(self.joint.limits, Limits::Hinge { .. });
+        let most = self.half + if is_hinge { HINGE_EXCESS } else { BALL_EXCESS };
+        let reach = |axis: usize, sign: f32| {
+            let along = |offset: &Vec3| offset[axis] * sign;
+            let others = quantile(others.iter().map(along), 1.0 - OUTLANDISH).min(most[axis]);
+            let used = gaits.iter().map(along).fold(others, f32::max);
+            match self.half[axis] {
+                0.0 if used < NO_PLAY => 0.0,
+                0.0 => used + self.margin.min(0.5 * used),
+                half => half.max(used + self.margin),
+            }
+        };
+        let [below, above] =
+            [-1.0, 1.0].map(|sign| Vec3::from([0, 1, 2].map(|axis| reach(axis, sign))));
+        (self.middle - below, self.middle + above)
+    }
 }
 
 fn with_ranges(mut joint: Joint, least: Vec3, most: Vec3) -> Joint {
     for (axis, range) in joint.limits.ranges_mut().into_iter().enumerate() {
+        // Adding zero turns -0 into 0.
         *range = AngleRange::degrees(least[axis] + 0.0, most[axis] + 0.0);
     }
     joint
