@@ -7,6 +7,7 @@ mod character;
 mod error;
 pub mod formats;
 pub mod math;
+pub mod motor;
 pub mod ragdoll;
 pub mod reaction;
 pub mod scene;

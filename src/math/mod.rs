@@ -1,14 +1,18 @@
 //! Transforms, rotations and easing. Metres and radians; Y up, right-handed.
 
 mod angle_range;
+mod arc;
 pub(crate) mod degrees;
 mod fade;
 mod rigid;
 mod rotation;
+mod spring;
 mod transform;
 
 pub use angle_range::AngleRange;
+pub(crate) use arc::{arc, perpendicular, wrap_angle};
 pub use fade::{Fade, smoothstep};
 pub use rigid::Rigid;
 pub use rotation::{SwingTwist, rotation_between, rotation_vector};
+pub use spring::{Spring, SpringStep};
 pub use transform::{LocalTransform, WorldTransform};

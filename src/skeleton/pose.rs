@@ -98,11 +98,37 @@ impl Pose {
     }
 
     /// Visits every bone, parents first, with its parent's final world transform, in one pass.
-    pub fn edit_each(
+    pub fn edit_each(&mut self, change: impl FnMut(usize, &WorldTransform, &mut LocalTransform)) {
+        self.edit_range(0..self.locals.len(), change);
+    }
+
+    /// Like [`edit_each`](Self::edit_each), for `root` and its descendants only.
+    pub fn edit_subtree(
         &mut self,
+        root: usize,
+        change: impl FnMut(usize, &WorldTransform, &mut LocalTransform),
+    ) {
+        self.edit_range(self.skeleton.subtree(root), change);
+    }
+
+    /// Turns several bones about their origins, in one pass. Each turn is in world axes as the pose
+    /// stood before the call, and carries the bone's descendants, with their own turns, along.
+    pub fn turn(&mut self, turns: impl IntoIterator<Item = (usize, Quat)>) {
+        let (mut first, mut end) = (usize::MAX, 0);
+        for (bone, turn) in turns {
+            let rotation = turn * self.worlds[bone].rotation();
+            self.locals[bone].rotation = self.parent_world(bone).local_rotation(rotation);
+            (first, end) = (first.min(bone), end.max(self.skeleton.subtree(bone).end));
+        }
+        self.refresh(first..end);
+    }
+
+    fn edit_range(
+        &mut self,
+        bones: Range<usize>,
         mut change: impl FnMut(usize, &WorldTransform, &mut LocalTransform),
     ) {
-        for bone in 0..self.locals.len() {
+        for bone in bones {
             let parent = *self.parent_world(bone);
             change(bone, &parent, &mut self.locals[bone]);
             self.worlds[bone] = parent.child(&self.locals[bone]);

@@ -3,6 +3,7 @@
 mod corpus;
 mod figures;
 mod fit;
+mod motors;
 mod profile_file;
 mod rigs;
 mod roles;

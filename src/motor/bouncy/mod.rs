@@ -1,0 +1,167 @@
+//! Bouncy bones: ears, tails, hair and bellies that trail behind the motion.
+
+mod chain;
+mod node;
+mod settings;
+mod surroundings;
+
+pub use settings::{BouncyCollider, BouncySettings, Curve, Effector};
+
+use self::chain::Chain;
+use self::node::{Node, Substep};
+use self::surroundings::{Collider, Influence};
+use super::rig::{Rig, scale_of};
+use super::substeps::Substeps;
+use super::{Draw, Ink, Motor, MotorContext, Target};
+use crate::skeleton::{BoneFrame, Model, Pose};
+use crate::{Error, Result};
+
+/// Springs chains of bones behind whatever moves them. Its targets place its effectors.
+#[derive(Clone, Debug)]
+pub struct Bouncy {
+    settings: BouncySettings,
+    chains: Vec<Chain>,
+    colliders: Vec<Collider>,
+    influences: Vec<Influence>,
+    targets: Vec<Target>,
+    size: f32,
+    history: History,
+}
+
+/// How much of the animation the springs have seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum History {
+    None,
+    Position,
+    Velocity,
+}
+
+impl Bouncy {
+    /// Builds it for `model`.
+    pub fn new(settings: &BouncySettings, model: &Model) -> Result<Self> {
+        settings.validate()?;
+        let (skeleton, rig, frames) = (&model.skeleton, Rig::new(model), BoneFrame::all(model));
+        let find = |names: &[String]| names.iter().map(|name| skeleton.find(name)).collect();
+        let (roots, excluded): (Result<Vec<_>>, Result<Vec<_>>) =
+            (find(&settings.roots), find(&settings.exclude));
+        let (mut roots, excluded) = (roots?, excluded?);
+        roots.sort_unstable();
+        if let Some(pair) =
+            roots.windows(2).find(|pair| skeleton.subtree(pair[0]).contains(&pair[1]))
+        {
+            let [outer, inner] = [pair[0], pair[1]].map(|bone| &skeleton.bones()[bone].name);
+            let cause = format!("root \"{inner}\" is already in the chain of \"{outer}\"");
+            return Err(Error::invalid(cause));
+        }
+        let chain = |&root: &usize| Chain::new(root, &excluded, settings, &rig.rest, &frames);
+        let colliders =
+            settings.colliders.iter().map(|collider| Collider::new(collider, &rig.rest));
+        Ok(Self {
+            settings: settings.clone(),
+            chains: roots.iter().map(chain).collect(),
+            colliders: colliders.collect::<Result<_>>()?,
+            influences: settings.effectors.iter().copied().map(Influence::new).collect(),
+            targets: vec![Target::named("effector"); settings.effectors.len()],
+            size: rig.size,
+            history: History::None,
+        })
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.chains.iter().flat_map(|chain| &chain.nodes)
+    }
+
+    fn nodes_mut(&mut self) -> impl Iterator<Item = &mut Node> {
+        self.chains.iter_mut().flat_map(|chain| &mut chain.nodes)
+    }
+
+    /// Whether a chain has moved over twice the character's size since the last frame, or broken down.
+    fn has_teleported(&self, pose: &Pose) -> bool {
+        let farthest = 2.0 * self.size * scale_of(pose);
+        let stayed = |root: &Node| root.point(pose).distance(root.state.animated) < farthest;
+        let sound = self.nodes().all(|node| (node.state.offset + node.state.turn).is_finite());
+        !(sound && self.chains.iter().all(|chain| stayed(&chain.nodes[0])))
+    }
+
+    fn settle(&mut self, pose: &Pose) {
+        self.nodes_mut().for_each(|node| node.settle(pose));
+        self.colliders.iter_mut().for_each(Collider::forget);
+        for (influence, target) in self.influences.iter_mut().zip(&self.targets) {
+            influence.position = target.point();
+        }
+        self.history = History::Position;
+    }
+
+    fn advance(&mut self, pose: &Pose, dt: f32) {
+        let starts_moving = self.history == History::Position;
+        self.history = History::Velocity;
+        self.nodes_mut().for_each(|node| node.begin_frame(pose, dt, starts_moving));
+        self.colliders.iter_mut().for_each(|collider| collider.begin_frame(pose));
+        for (influence, target) in self.influences.iter_mut().zip(&self.targets) {
+            influence.begin_frame(target.point(), dt);
+        }
+        let (substeps, scale, limit) =
+            (Substeps::of(dt), scale_of(pose), self.settings.limit.sin_cos());
+        for fraction in substeps.fractions() {
+            self.colliders.iter_mut().for_each(|collider| collider.move_to(fraction));
+            let Self { settings, colliders, influences, chains, .. } = self;
+            let dt = substeps.dt;
+            let substep = Substep { settings, colliders, influences, dt, fraction, scale, limit };
+            chains.iter_mut().for_each(|chain| chain.advance(&substep));
+        }
+    }
+}
+
+impl Motor for Bouncy {
+    fn update(&mut self, pose: &mut Pose, context: &MotorContext) {
+        if self.history == History::None || self.has_teleported(pose) {
+            self.settle(pose);
+        } else if context.dt > 0.0 {
+            self.advance(pose, context.dt);
+        }
+        for chain in &mut self.chains {
+            chain.write(pose, self.settings.squash);
+        }
+    }
+
+    fn reset(&mut self) {
+        self.history = History::None;
+    }
+
+    fn targets(&self) -> &[Target] {
+        &self.targets
+    }
+
+    fn targets_mut(&mut self) -> &mut [Target] {
+        &mut self.targets
+    }
+
+    fn resume(&mut self, previous: &dyn Motor) {
+        let bone = |node: &Node| node.bone;
+        let same_bones = |other: &&Self| other.nodes().map(bone).eq(self.nodes().map(bone));
+        let Some(previous) = previous.downcast_ref::<Self>().filter(same_bones) else { return };
+        self.history = previous.history;
+        for (node, old) in self.nodes_mut().zip(previous.nodes()) {
+            node.state = old.state;
+        }
+    }
+
+    fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
+        for chain in &self.chains {
+            for node in &chain.nodes {
+                let Some(parent) = node.parent else { continue };
+                let point = node.point(pose).into();
+                out.line(chain.nodes[parent].point(pose).into(), point, Ink::Bone);
+                if node.tuning.radius > 0.0 {
+                    out.sphere(point, node.tuning.radius * scale_of(pose), Ink::Guide);
+                }
+            }
+        }
+        self.colliders.iter().for_each(|collider| collider.draw(pose, out));
+        for (influence, target) in self.influences.iter().zip(&self.targets) {
+            if let Some(point) = target.point() {
+                out.sphere(point, influence.effector.radius, Ink::Volume);
+            }
+        }
+    }
+}

@@ -1,0 +1,174 @@
+use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
+
+use super::rig::{Rig, Stance};
+use super::substeps::Substeps;
+use super::{Draw, Ink, Motor, MotorContext, Target, check};
+use crate::math::{LocalTransform, Spring, SpringStep, degrees, smoothstep, wrap_angle};
+use crate::skeleton::{Model, Pose};
+use crate::{Error, Result};
+
+/// Describes a [`Chase`]. A size is the longest side of the character's bounding box at rest.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ChaseSettings {
+    /// The top speed, in sizes a second. It backs off at half this.
+    pub speed: f32,
+    /// The top rate of turn, in radians a second.
+    #[serde(with = "degrees")]
+    pub turn_speed: f32,
+    /// How quickly the velocities change, in hertz.
+    pub frequency: f32,
+    /// It backs off from a target nearer than this many sizes.
+    pub near: f32,
+    /// It approaches a target farther than this many sizes.
+    pub far: f32,
+    /// It turns when the target is more than this many radians to one side.
+    #[serde(with = "degrees")]
+    pub angle: f32,
+    /// Whether the placement rises and falls with the ground.
+    pub follow_ground: bool,
+}
+
+impl Default for ChaseSettings {
+    fn default() -> Self {
+        Self {
+            speed: 0.5,
+            turn_speed: 80_f32.to_radians(),
+            frequency: 2.0,
+            near: 0.55,
+            far: 0.8,
+            angle: 12_f32.to_radians(),
+            follow_ground: true,
+        }
+    }
+}
+
+/// Root motion: turns the character to its target, approaches it and backs off.
+/// It belongs ahead of the motors that place feet.
+#[derive(Clone, Debug)]
+pub struct Chase {
+    settings: ChaseSettings,
+    facing: Quat,
+    size: f32,
+    targets: [Target; 1],
+    state: State,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct State {
+    /// Metres a second ahead, and radians a second to the left.
+    rates: Spring<Vec2>,
+    /// Metres from the placement up to the ground.
+    climb: Spring<f32>,
+    last_target: Option<Vec3>,
+}
+
+impl Chase {
+    /// Builds it for `model`.
+    pub fn new(settings: &ChaseSettings, model: &Model) -> Result<Self> {
+        check::not_negative("speed", settings.speed)?;
+        check::not_negative("turn_speed", settings.turn_speed.to_degrees())?;
+        check::positive("frequency", settings.frequency)?;
+        check::not_negative("near", settings.near)?;
+        check::not_negative("far", settings.far)?;
+        check::angle("angle", settings.angle)?;
+        if settings.near > settings.far {
+            return Err(Error::invalid("near must not be greater than far"));
+        }
+        let Rig { facing, size, .. } = Rig::new(model);
+        let targets = [Target::named("target")];
+        Ok(Self { settings: settings.clone(), facing, size, targets, state: State::default() })
+    }
+
+    /// The speed ahead in metres a second; negative while backing off.
+    pub fn speed(&self) -> f32 {
+        self.state.rates.value().x
+    }
+
+    /// The rates wanted for a target at `bearing` radians and `distance` metres.
+    fn wanted_rates(&self, bearing: f32, distance: f32, size: f32) -> Vec2 {
+        let settings = &self.settings;
+        // Each rate tapers over the ground that its smoothing takes to stop, so nothing overshoots.
+        let taper = |excess: f32, top: f32| (excess * settings.frequency).clamp(0.0, top);
+        let turn = taper(1.5 * (bearing.abs() - settings.angle), settings.turn_speed);
+        let sizes = distance / size;
+        let approach = taper(sizes - settings.far, settings.speed);
+        let retreat = taper(settings.near - sizes, settings.speed / 2.0);
+        // A target right overhead has no bearing.
+        let sure = smoothstep(sizes * 20.0);
+        let ahead = smoothstep(bearing.cos() * 1.5);
+        Vec2::new((approach - retreat) * ahead * size, turn.copysign(bearing) * sure)
+    }
+
+    /// The movement over one frame in the stance's axes: an offset over the ground, and a turn.
+    fn travel(&mut self, stance: &Stance, dt: f32) -> (Vec2, f32) {
+        let flat = |point: Vec3| (stance.rotation.inverse() * (point - stance.origin)).xz();
+        let target = self.targets[0].point();
+        let path = target.map(|to| (flat(self.state.last_target.unwrap_or(to)), flat(to)));
+        self.state.last_target = target;
+        let substeps = Substeps::of(dt);
+        let step = SpringStep::new(self.settings.frequency, 1.0, substeps.dt);
+        let (mut offset, mut heading) = (Vec2::ZERO, 0.0);
+        for fraction in substeps.fractions() {
+            let wanted = path.map_or(Vec2::ZERO, |(from, to)| {
+                let toward = from.lerp(to, fraction) - offset;
+                let bearing = wrap_angle(toward.x.atan2(toward.y) - heading);
+                self.wanted_rates(bearing, toward.length(), self.size * stance.scale)
+            });
+            let moved = self.state.rates.approach(wanted, &step) * substeps.dt;
+            heading += moved.y;
+            offset += Vec2::from(heading.sin_cos()) * moved.x;
+        }
+        (offset, heading)
+    }
+}
+
+impl Motor for Chase {
+    fn update(&mut self, pose: &mut Pose, context: &MotorContext) {
+        if context.dt <= 0.0 {
+            return;
+        }
+        let (stance, placement) = (Stance::of(pose, self.facing), *pose.placement());
+        let (offset, heading) = self.travel(&stance, context.dt);
+        let mut translation = stance.origin + stance.rotation * Vec3::new(offset.x, 0.0, offset.y);
+        if self.settings.follow_ground {
+            let ground = stance.probe(context.ground, translation, self.size * stance.scale / 2.0);
+            let step = SpringStep::new(2.0 * self.settings.frequency, 1.0, context.dt);
+            let rise = self.state.climb.follow(ground.map_or(0.0, |(height, _)| height), &step);
+            self.state.climb.shift(-rise);
+            translation += stance.up() * rise;
+        }
+        let rotation = (placement.rotation * Quat::from_rotation_y(heading)).normalize();
+        pose.set_placement(LocalTransform { translation, rotation, ..placement });
+    }
+
+    fn reset(&mut self) {
+        self.state = State::default();
+    }
+
+    fn targets(&self) -> &[Target] {
+        &self.targets
+    }
+
+    fn targets_mut(&mut self) -> &mut [Target] {
+        &mut self.targets
+    }
+
+    fn resume(&mut self, previous: &dyn Motor) {
+        if let Some(previous) = previous.downcast_ref::<Self>() {
+            self.state = previous.state;
+        }
+    }
+
+    fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
+        let stance = Stance::of(pose, self.facing);
+        for sizes in [self.settings.near, self.settings.far] {
+            out.circle(stance.origin, stance.up(), sizes * self.size * stance.scale, Ink::Guide);
+        }
+        if let Some(target) = self.targets[0].point() {
+            out.line(stance.origin, target, Ink::Target);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+use glam::{Quat, Vec3};
+
+use crate::math::{arc, perpendicular};
+use crate::skeleton::Pose;
+
+/// An analytic solver for a limb with one middle joint.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::motor) struct TwoBone {
+    /// The shoulder or hip, the middle joint and the end. Other bones may lie between them.
+    pub joints: [usize; 3],
+    /// The way that the middle joint sticks out, in the first bone's axes.
+    pub bend: Vec3,
+}
+
+/// What a limb should reach, in the world.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::motor) struct Goal {
+    pub point: Vec3,
+    /// The end bone's rotation. With none it keeps its local one.
+    pub rotation: Option<Quat>,
+    /// A point that the middle joint turns toward.
+    pub pole: Option<Vec3>,
+    /// The fraction of the limb's length over which it eases into full stretch.
+    pub softness: f32,
+}
+
+impl TwoBone {
+    pub fn solve(&self, pose: &mut Pose, goal: &Goal) {
+        let [root, middle, end] = self.joints.map(|bone| pose.world(bone).translation());
+        let (upper, lower) = (middle - root, end - middle);
+        let (upper_length, lower_length) = (upper.length(), lower.length());
+        let length = upper_length + lower_length;
+        let hint = pose.world(self.joints[0]).rotation() * self.bend;
+        let line = (end - root).try_normalize().unwrap_or_else(|| perpendicular(hint, upper));
+        let bend = present_bend(line, upper, hint, length);
+
+        let toward = goal.point - root;
+        let new_line = if toward.length() > 1e-6 * length { toward.normalize() } else { line };
+        let swing = arc(line, new_line, line.cross(bend));
+        let carried = swing * bend;
+        let new_bend = goal.pole.map_or(carried, |pole| {
+            // As the pole comes into line its direction means less and less, and the pose takes over.
+            let across = (pole - root).normalize_or_zero().reject_from_normalized(new_line);
+            perpendicular(new_line, across + carried * (0.05 - across.length()).max(0.0))
+        });
+        let plane = arc(carried, new_bend, new_line) * swing;
+
+        let distance =
+            soften(toward.length(), length, goal.softness).max((upper_length - lower_length).abs());
+        let (along, out) = apex(upper_length, lower_length, distance);
+        let new_upper = new_line * along + new_bend * out;
+        let hinge = new_line.cross(new_bend);
+        let upper_turn = arc(plane * upper, new_upper, hinge) * plane;
+        let lower_turn =
+            arc(upper_turn * lower, new_line * distance - new_upper, hinge) * upper_turn;
+
+        let [first, second, last] = self.joints;
+        let now = pose.world(last).rotation();
+        let end_turn = goal.rotation.map(|to| (last, lower_turn.inverse() * to * now.inverse()));
+        let turns = [(first, upper_turn), (second, upper_turn.inverse() * lower_turn)];
+        pose.turn(turns.into_iter().chain(end_turn));
+    }
+}
+
+/// The unit direction in which the middle joint sticks out from `line`. The nearer the limb is to
+/// straight, or to bent backward, the more `hint` decides.
+fn present_bend(line: Vec3, upper: Vec3, hint: Vec3, length: f32) -> Vec3 {
+    let (hint, out) = (perpendicular(line, hint), upper.reject_from_normalized(line));
+    let doubt = (0.1 * length - out.length()).max(0.0);
+    perpendicular(line, out + hint * (2.0 * doubt))
+}
+
+/// `distance` held under `length`, which it nears ever more slowly over the last `softness` of it.
+fn soften(distance: f32, length: f32, softness: f32) -> f32 {
+    let zone = softness * length;
+    let excess = distance - (length - zone);
+    if zone > 0.0 && excess > 0.0 {
+        length - zone * (-excess / zone).exp()
+    } else {
+        distance.min(length)
+    }
+}
+
+/// The apex of a triangle with these sides: how far along the base it is, and how far from it.
+fn apex(first: f32, second: f32, base: f32) -> (f32, f32) {
+    let along = (base + (first - second) * (first + second) / base.max(1e-12)) / 2.0;
+    let along = along.max(-first).min(first);
+    (along, ((first - along) * (first + along)).sqrt())
+}

@@ -1,0 +1,98 @@
+use std::any::Any;
+
+use glam::{Quat, Vec3};
+
+use super::{Draw, Ground, NoGround};
+use crate::skeleton::Pose;
+
+/// A procedural change to a pose. Only [`update`](Self::update) is required.
+///
+/// A motor works at full strength; its [`Layer`](super::Layer) blends the result by weight.
+pub trait Motor: Any + Send + Sync {
+    /// Changes `pose`, which holds the clip and the work of earlier motors, and never this motor's
+    /// last output. To move the character over the ground, change the pose's placement.
+    /// When no time has passed, the motor's state must stay as it is.
+    fn update(&mut self, pose: &mut Pose, context: &MotorContext);
+
+    /// Forgets all motion, as after a teleport. Targets stay.
+    fn reset(&mut self) {}
+
+    /// The places in the world that steer this motor, the main one first.
+    fn targets(&self) -> &[Target] {
+        &[]
+    }
+
+    /// The same targets, to move.
+    fn targets_mut(&mut self) -> &mut [Target] {
+        &mut []
+    }
+
+    /// Takes over the motion of the motor that this one replaces, so that new settings cause no pop.
+    fn resume(&mut self, _previous: &dyn Motor) {}
+
+    /// Shows what the motor is doing. `pose` is the stack's latest output.
+    fn draw(&self, _pose: &Pose, _out: &mut dyn Draw) {}
+}
+
+impl dyn Motor {
+    /// The motor as its own type, if that is `M`.
+    pub fn downcast_ref<M: Motor>(&self) -> Option<&M> {
+        (self as &dyn Any).downcast_ref()
+    }
+
+    /// The motor as its own type, if that is `M`.
+    pub fn downcast_mut<M: Motor>(&mut self) -> Option<&mut M> {
+        (self as &mut dyn Any).downcast_mut()
+    }
+}
+
+/// What motors know of one frame.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct MotorContext<'a> {
+    /// Seconds since the last update; zero while paused.
+    pub dt: f32,
+    /// What feet stand on.
+    pub ground: &'a dyn Ground,
+}
+
+impl<'a> MotorContext<'a> {
+    /// A frame of `dt` seconds over `ground`.
+    pub fn new(dt: f32, ground: &'a dyn Ground) -> Self {
+        Self { dt, ground }
+    }
+
+    /// A frame in which feet stand on the plane of the character's placement.
+    pub fn without_ground(dt: f32) -> Self {
+        Self::new(dt, &NoGround)
+    }
+}
+
+/// A place in the world that steers a motor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Target {
+    /// What it is to its motor, such as `target` or `pole`.
+    pub name: &'static str,
+    /// Metres. With none, the motor does without this target.
+    pub position: Option<Vec3>,
+    /// An orientation, for the motors that use one.
+    pub rotation: Option<Quat>,
+}
+
+impl Target {
+    /// A target that is nowhere yet.
+    pub const fn named(name: &'static str) -> Self {
+        Self { name, position: None, rotation: None }
+    }
+
+    /// The position, if there is a finite one.
+    pub fn point(&self) -> Option<Vec3> {
+        self.position.filter(|position| position.length_squared().is_finite())
+    }
+
+    /// The rotation at unit length, if there is a usable one.
+    pub fn orientation(&self) -> Option<Quat> {
+        glam::Vec4::from(self.rotation?).try_normalize().map(Quat::from_vec4)
+    }
+}

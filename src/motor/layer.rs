@@ -1,0 +1,268 @@
+use glam::Vec3;
+
+use super::{Motor, MotorContext, MotorSettings, Target, check};
+use crate::math::{Fade, LocalTransform};
+use crate::skeleton::{Model, Pose};
+use crate::{Error, Result};
+
+/// What a new fade does when another is still running.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub enum WhileFading {
+    /// It takes over from the present weight.
+    #[default]
+    Replace,
+    /// It is dropped.
+    Ignore,
+}
+
+/// A motor in a [`MotorStack`](super::MotorStack), with its name, weights and update rate.
+pub struct Layer {
+    name: String,
+    motor: Box<dyn Motor>,
+    /// A built-in motor's description, and the number of bones that it was built for.
+    built: Option<(MotorSettings, usize)>,
+    weight: Fade,
+    /// By bone index; bones beyond the end have weight 1.
+    bone_weights: Vec<f32>,
+    clock: Option<Clock>,
+    /// Whether the motor has run since it was last reset.
+    running: bool,
+}
+
+/// A fixed update rate, and the result that is carried between updates.
+struct Clock {
+    period: f32,
+    /// Seconds that have passed and that the motor has not yet been given.
+    owed: f32,
+    held: Vec<(usize, LocalTransform)>,
+}
+
+impl Layer {
+    pub(super) fn new(name: String, motor: Box<dyn Motor>) -> Self {
+        let weight = Fade::new(1.0);
+        Self { name, motor, built: None, weight, bone_weights: vec![], clock: None, running: false }
+    }
+
+    pub(super) fn build(name: String, settings: MotorSettings, model: &Model) -> Result<Self> {
+        let motor = settings.build(model).map_err(|error| blame(error, &name))?;
+        Ok(Self { built: Some((settings, model.skeleton.bones().len())), ..Self::new(name, motor) })
+    }
+
+    /// The name that it is found by.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The motor.
+    pub fn motor(&self) -> &dyn Motor {
+        self.motor.as_ref()
+    }
+
+    /// The motor, to change.
+    pub fn motor_mut(&mut self) -> &mut dyn Motor {
+        self.motor.as_mut()
+    }
+
+    /// The description that the motor was built from, if it was.
+    pub fn settings(&self) -> Option<&MotorSettings> {
+        self.built.as_ref().map(|(settings, _)| settings)
+    }
+
+    /// Rebuilds the motor from new settings, keeping its targets, weights and motion.
+    /// After an error it is unchanged.
+    pub fn configure(&mut self, settings: impl Into<MotorSettings>, model: &Model) -> Result<()> {
+        let settings = settings.into();
+        let mut motor = settings.build(model).map_err(|error| blame(error, &self.name))?;
+        for (new, old) in motor.targets_mut().iter_mut().zip(self.motor.targets()) {
+            (new.position, new.rotation) = (old.position, old.rotation);
+        }
+        let bones = model.skeleton.bones().len();
+        if self.built.as_ref().is_none_or(|&(_, before)| before == bones) {
+            motor.resume(self.motor.as_ref());
+        } else {
+            self.reset();
+        }
+        (self.motor, self.built) = (motor, Some((settings, bones)));
+        Ok(())
+    }
+
+    /// The places in the world that steer the motor, the main one first.
+    pub fn targets(&self) -> &[Target] {
+        self.motor.targets()
+    }
+
+    /// The same targets, to move.
+    pub fn targets_mut(&mut self) -> &mut [Target] {
+        self.motor.targets_mut()
+    }
+
+    /// Moves the main target, if the motor has one, or takes it away with `None`.
+    pub fn set_target(&mut self, position: impl Into<Option<Vec3>>) -> &mut Self {
+        if let Some(target) = self.targets_mut().first_mut() {
+            target.position = position.into();
+        }
+        self
+    }
+
+    /// How much of the motor's result is used, from 0 to 1.
+    pub fn weight(&self) -> f32 {
+        self.weight.value()
+    }
+
+    /// Sets the weight at once, ending any fade. At 0 the motor is not run, and starts afresh later.
+    pub fn set_weight(&mut self, weight: f32) -> &mut Self {
+        self.weight = Fade::new(unit(weight));
+        self
+    }
+
+    /// Eases the weight to `weight` over `seconds`, and says whether the fade was started.
+    pub fn fade_to(&mut self, weight: f32, seconds: f32, while_fading: WhileFading) -> bool {
+        let starts = while_fading == WhileFading::Replace || self.fade_remaining() == 0.0;
+        if starts {
+            self.weight.start(unit(weight), seconds);
+        }
+        starts
+    }
+
+    /// Seconds until the running fade ends; zero when there is none.
+    pub fn fade_remaining(&self) -> f32 {
+        self.weight.remaining()
+    }
+
+    /// The factor on the layer's weight for one bone.
+    pub fn bone_weight(&self, bone: usize) -> f32 {
+        self.bone_weights.get(bone).copied().unwrap_or(1.0)
+    }
+
+    /// Sets that factor, from 0 to 1, for some bones, such as `skeleton.subtree(arm)`.
+    pub fn set_bone_weights(
+        &mut self,
+        bones: impl IntoIterator<Item = usize>,
+        weight: f32,
+    ) -> &mut Self {
+        for bone in bones {
+            self.bone_weights.resize(self.bone_weights.len().max(bone + 1), 1.0);
+            self.bone_weights[bone] = unit(weight);
+        }
+        self
+    }
+
+    /// The motor's own update rate in hertz; none when it runs every frame.
+    pub fn rate(&self) -> Option<f32> {
+        self.clock.as_ref().map(|clock| clock.period.recip())
+    }
+
+    /// Runs the motor at a fixed rate. Between updates, the bones that it moved hold its result.
+    pub fn set_rate(&mut self, hertz: Option<f32>) -> Result<&mut Self> {
+        if let Some(hertz) = hertz {
+            check::positive("rate", hertz).map_err(|error| blame(error, &self.name))?;
+        }
+        self.clock = hertz.map(|hertz| Clock { period: hertz.recip(), owed: 0.0, held: vec![] });
+        self.running &= self.clock.is_none();
+        Ok(self)
+    }
+
+    /// Makes the motor forget its motion.
+    pub fn reset(&mut self) {
+        self.motor.reset();
+        self.running = false;
+    }
+
+    /// Runs the motor and blends its result into `pose`. `before` is a buffer.
+    pub(super) fn apply(
+        &mut self,
+        pose: &mut Pose,
+        context: &MotorContext,
+        before: &mut Vec<LocalTransform>,
+    ) {
+        self.weight.advance(context.dt);
+        let weight = self.weight();
+        let other_skeleton =
+            self.built.as_ref().is_some_and(|&(_, bones)| bones != pose.locals().len());
+        if weight == 0.0 || other_skeleton {
+            if self.running {
+                self.reset();
+            }
+            return;
+        }
+        let placement = *pose.placement();
+        let blends = weight < 1.0 || !self.bone_weights.is_empty();
+        if blends || self.clock.is_some() {
+            before.clear();
+            before.extend_from_slice(pose.locals());
+        }
+        match &mut self.clock {
+            Some(clock) => clock.run(self.motor.as_mut(), pose, context, before, !self.running),
+            None => self.motor.update(pose, context),
+        }
+        self.running = true;
+        if blends {
+            pose.edit_at(blend(&placement, pose.placement(), weight), |locals| {
+                for (bone, (local, before)) in locals.iter_mut().zip(before.iter()).enumerate() {
+                    *local = blend(before, local, weight * self.bone_weight(bone));
+                }
+            });
+        }
+    }
+}
+
+impl Clock {
+    /// Bounds the work after a stall.
+    const MOST_UPDATES: f32 = 32.0;
+
+    fn run(
+        &mut self,
+        motor: &mut dyn Motor,
+        pose: &mut Pose,
+        context: &MotorContext,
+        before: &[LocalTransform],
+        first: bool,
+    ) {
+        self.owed = if first { context.dt } else { self.owed + context.dt };
+        // The slack keeps rounding from putting off an update that falls on this frame.
+        let due = (self.owed / self.period + 1e-3).floor();
+        self.owed -= due * self.period;
+        if due == 0.0 && !first {
+            return pose.edit(|locals| {
+                for &(bone, held) in &self.held {
+                    locals[bone] = held;
+                }
+            });
+        }
+        let dt = if due == 0.0 { 0.0 } else { self.period };
+        for update in 0..due.clamp(1.0, Self::MOST_UPDATES) as u32 {
+            if update > 0 {
+                pose.edit(|locals| locals.copy_from_slice(before));
+            }
+            motor.update(pose, &MotorContext { dt, ..*context });
+        }
+        self.held.clear();
+        self.held.reserve(before.len());
+        let results = pose.locals().iter().copied().enumerate();
+        self.held.extend(results.filter(|(bone, local)| *local != before[*bone]));
+    }
+}
+
+fn blend(from: &LocalTransform, to: &LocalTransform, weight: f32) -> LocalTransform {
+    if weight >= 1.0 || from == to {
+        return *to;
+    }
+    let mixed = from.lerp(to, weight);
+    LocalTransform { rotation: mixed.rotation.normalize(), ..mixed }
+}
+
+/// `weight` brought into 0 to 1, with NaN as 0.
+fn unit(weight: f32) -> f32 {
+    if weight > 0.0 { weight.min(1.0) } else { 0.0 }
+}
+
+fn blame(error: Error, name: &str) -> Error {
+    error.at(format_args!("motor \"{name}\""))
+}
+
+impl std::fmt::Debug for Layer {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut layer = out.debug_struct("Layer");
+        layer.field("name", &self.name).field("weight", &self.weight()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,120 @@
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+
+use super::check;
+use crate::Result;
+use crate::math::AngleRange;
+use crate::skeleton::{BoneFrame, Model, Pose};
+
+/// How far a bone may turn from the bind pose, about the axes of its [`BoneFrame`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum JointLimit {
+    /// It turns about one axis only.
+    Hinge {
+        /// The bone's name or role.
+        bone: String,
+        /// The axis in the bone's frame; Z by default.
+        #[serde(default = "z_axis")]
+        axis: Vec3,
+        /// About that axis.
+        range: AngleRange,
+    },
+    /// It twists and swings. A range that is left out is locked.
+    SwingTwist {
+        /// The bone's name or role.
+        bone: String,
+        /// About X.
+        #[serde(default)]
+        twist: AngleRange,
+        /// About Y.
+        #[serde(default)]
+        swing_y: AngleRange,
+        /// About Z.
+        #[serde(default)]
+        swing_z: AngleRange,
+    },
+}
+
+fn z_axis() -> Vec3 {
+    Vec3::Z
+}
+
+/// [`JointLimit`]s, resolved for one skeleton.
+#[derive(Debug, Default)]
+pub(super) struct Limits(Vec<(BoneFrame, Freedom)>);
+
+#[derive(Debug)]
+enum Freedom {
+    /// The axis is in the bone's own axes.
+    Hinge {
+        axis: Vec3,
+        range: AngleRange,
+    },
+    SwingTwist([AngleRange; 3]),
+}
+
+impl Limits {
+    pub fn new(limits: &[JointLimit], model: &Model) -> Result<Self> {
+        let frames = BoneFrame::all(model);
+        let frame = |bone: &str| model.skeleton.find(bone).map(|bone| frames[bone]);
+        let resolve = |limit: &JointLimit| match *limit {
+            JointLimit::Hinge { ref bone, axis, range } => {
+                let frame = frame(bone)?;
+                check::range("range", range)
+                    .and(check::positive("the axis's length", axis.length()))
+                    .map_err(|error| error.at(bone))?;
+                Ok((frame, Freedom::Hinge { axis: frame.axes * axis.normalize(), range }))
+            }
+            JointLimit::SwingTwist { ref bone, twist, swing_y, swing_z } => {
+                for (name, range) in [("twist", twist), ("swing_y", swing_y), ("swing_z", swing_z)]
+                {
+                    check::range(name, range).map_err(|error| error.at(bone))?;
+                }
+                Ok((frame(bone)?, Freedom::SwingTwist([twist, swing_y, swing_z])))
+            }
+        };
+        limits.iter().map(resolve).collect::<Result<_>>().map(Self)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn apply(&self, pose: &mut Pose) {
+        if self.is_empty() {
+            return;
+        }
+        pose.edit(|locals| {
+            for (frame, freedom) in &self.0 {
+                if let Some(local) = locals.get_mut(frame.bone) {
+                    local.rotation = freedom.clamp(frame, local.rotation);
+                }
+            }
+        });
+    }
+}
+
+impl Freedom {
+    fn clamp(&self, frame: &BoneFrame, rotation: glam::Quat) -> glam::Quat {
+        match *self {
+            Self::Hinge { axis, range } => {
+                let turn = frame.bind.inverse() * rotation;
+                let angle = 2.0 * turn.xyz().dot(axis).atan2(turn.w);
+                frame.bind * glam::Quat::from_axis_angle(axis, nearest_in(range, angle))
+            }
+            Self::SwingTwist([twist, y, z]) => {
+                let angles = frame.angles(rotation);
+                let clamped =
+                    Vec3::new(nearest_in(twist, angles.x), y.clamp(angles.y), z.clamp(angles.z));
+                if clamped.abs_diff_eq(angles, 1e-6) { rotation } else { frame.rotation(clamped) }
+            }
+        }
+    }
+}
+
+/// The nearest angle in `range` round the circle: a knee bent to 190° stops at 150°, not at 0°.
+fn nearest_in(range: AngleRange, angle: f32) -> f32 {
+    range.clamp(range.middle() + crate::math::wrap_angle(angle - range.middle()))
+}

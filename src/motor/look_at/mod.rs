@@ -1,0 +1,200 @@
+//! Looking at a point with the eyes, head, neck and spine.
+
+mod gaze;
+mod settings;
+mod solver;
+
+use glam::{Quat, Vec2, Vec3, Vec4, Vec4Swizzles};
+pub use settings::{EyeSettings, LookAtSettings, LookBone};
+
+use self::gaze::{Gaze, bearing, direction};
+use self::solver::{Link, Socket};
+use super::rig::{Rig, Stance};
+use super::{Draw, Ink, Motor, MotorContext, Target, check};
+use crate::math::AngleRange;
+use crate::skeleton::{Model, Pose};
+use crate::{Error, Result};
+
+/// Looks at its target. The eyes turn to their limits, then the head helps, then each bone above it.
+/// With no target it eases back to the animation.
+#[derive(Clone, Debug)]
+pub struct LookAt {
+    chain: Vec<Link>,
+    eyes: Vec<Socket>,
+    /// Hertz, for the head and the eyes.
+    speeds: [f32; 2],
+    facing: Quat,
+    size: f32,
+    targets: [Target; 1],
+    gaze: Option<Gaze>,
+    /// The yaw and pitch that the whole chain adds.
+    total: Vec2,
+}
+
+impl LookAt {
+    /// Builds it for `model`.
+    pub fn new(settings: &LookAtSettings, model: &Model) -> Result<Self> {
+        check::positive("eye_speed", settings.eye_speed)?;
+        check::positive("head_speed", settings.head_speed)?;
+        check::positive("the length of forward", settings.forward.length())?;
+        let (rig, look) = (Rig::new(model), turn_to(bearing(settings.forward)));
+        let chain = match &settings.chain[..] {
+            [] => build_chain(&settings::default_chain(&rig)?, &rig, look)?,
+            named => build_chain(named, &rig, look)?,
+        };
+        let head = chain[0].socket.bone;
+        let eyes = settings.eyes.clone().unwrap_or_else(|| settings::default_eyes(&rig, head));
+        let eye = |eye: &EyeSettings| {
+            let socket = build_socket(&eye.bone, eye.yaw, eye.pitch, &rig, look)?;
+            check::ancestry(&model.skeleton, head, socket.bone).map(|()| socket)
+        };
+        Ok(Self {
+            eyes: eyes.iter().map(eye).collect::<Result<_>>()?,
+            chain,
+            speeds: [settings.head_speed, settings.eye_speed],
+            facing: rig.facing,
+            size: rig.size,
+            targets: [Target::named("target")],
+            gaze: None,
+            total: Vec2::ZERO,
+        })
+    }
+
+    /// The origin and unit direction of each eye's line of sight in `pose`; with no eyes, the head's.
+    pub fn sight_lines<'a>(&'a self, pose: &'a Pose) -> impl Iterator<Item = (Vec3, Vec3)> + 'a {
+        let head = self.eyes.is_empty().then(|| &self.chain[0].socket);
+        let rays = self.eyes.iter().chain(head).map(|socket| socket.ray(pose));
+        rays.map(|(origin, axes)| (origin, axes * Vec3::Z))
+    }
+
+    /// How far from the animated gaze it can yaw, with a margin for the parallax of near targets.
+    fn yaw_reach(&self) -> AngleRange {
+        const MARGIN: f32 = 0.25;
+        let (least, greatest) = solver::room(&self.chain);
+        let eyes = self.eyes.iter().fold(AngleRange::default(), |range, eye| {
+            range.including(eye.least.x).including(eye.greatest.x)
+        });
+        AngleRange(least.x + eyes.0 - MARGIN, greatest.x + eyes.1 + MARGIN)
+    }
+
+    /// Finds the chain's total turn for a point in the world.
+    fn solve(&mut self, point: Vec3) {
+        let mut head = self.chain[0].socket;
+        (head.neutral, head.least, head.greatest) = (head.animated, Vec2::ZERO, Vec2::ZERO);
+        let eyes = if self.eyes.is_empty() { &[head][..] } else { &self.eyes };
+        self.total = solver::solve(&mut self.chain, eyes, point, self.total);
+    }
+}
+
+/// The rotation that takes +Z to a yaw and pitch, with no roll.
+fn turn_to(bearing: Vec2) -> Quat {
+    Quat::from_rotation_y(bearing.x) * Quat::from_rotation_x(-bearing.y)
+}
+
+fn build_socket(
+    name: &str,
+    yaw: AngleRange,
+    pitch: AngleRange,
+    rig: &Rig,
+    look: Quat,
+) -> Result<Socket> {
+    let bone = rig.skeleton().find(name)?;
+    check::range("yaw", yaw).and(check::range("pitch", pitch)).map_err(|error| error.at(name))?;
+    Ok(Socket::new(rig, bone, look, yaw, pitch))
+}
+
+fn build_chain(bones: &[LookBone], rig: &Rig, look: Quat) -> Result<Vec<Link>> {
+    let skeleton = rig.skeleton();
+    let mut chain: Vec<Link> = Vec::new();
+    for named in bones {
+        let socket = build_socket(&named.bone, named.yaw, named.pitch, rig, look)?;
+        check::fraction("up_weight", named.up_weight).map_err(|error| error.at(&named.bone))?;
+        if let Some(below) = chain.last() {
+            check::ancestry(skeleton, socket.bone, below.socket.bone)?;
+        }
+        let head = chain.first().map_or(socket.bone, |link| link.socket.bone);
+        let link = |name: &String| match skeleton.find(name)? {
+            bone if skeleton.subtree(bone).contains(&head) => Err(Error::invalid(format_args!(
+                "linked bone \"{name}\" carries the head, so it belongs in the chain"
+            ))),
+            bone => Ok(bone),
+        };
+        let linked = named.linked.iter().map(link).collect::<Result<_>>()?;
+        chain.push(Link::new(socket, linked, named.up_weight));
+    }
+    Ok(chain)
+}
+
+impl Motor for LookAt {
+    fn update(&mut self, pose: &mut Pose, context: &MotorContext) {
+        let (origin, head_axes) = self.chain[0].socket.ray(pose);
+        let (axes, ahead) = (Stance::of(pose, self.facing).rotation, head_axes * Vec3::Z);
+        self.chain.iter_mut().for_each(|link| link.read(pose, ahead));
+        self.eyes.iter_mut().for_each(|eye| eye.read(pose));
+        let place = |gaze: Vec4| origin + axes * direction(gaze.xy()) * gaze.z.exp();
+        if context.dt > 0.0 {
+            let (animated, reach) = (bearing(axes.inverse() * ahead), self.yaw_reach());
+            let toward = self.targets[0].point().map(|point| axes.inverse() * (point - origin));
+            let gaze = self.gaze.get_or_insert(Gaze::new(animated));
+            gaze.move_origin(axes.inverse() * (origin - pose.placement().translation), toward);
+            let goal = gaze.goal(toward, animated, reach);
+            gaze.advance(goal, self.speeds, context.dt);
+            let point = place(gaze.head.value());
+            self.solve(point);
+        }
+        let Some((head, eyes)) = self.gaze.map(|gaze| (gaze.head.value(), gaze.eyes.value()))
+        else {
+            return;
+        };
+        if head.w.max(eyes.w) < 1e-5 {
+            return;
+        }
+        // The eyes lead the head, but not so far that they would look round the other way.
+        let eyes = eyes.with_x(head.x + (eyes.x - head.x).clamp(-1.5, 1.5));
+        let to_animated = solver::spread(&mut self.chain, self.total, head.w.clamp(0.0, 1.0));
+        let seen = to_animated.transform_point(place(eyes));
+        let eye_turns = self.eyes.iter().map(|eye| {
+            let aimed = eye.neutral * turn_to(eye.bearing_of(seen).clamp(eye.least, eye.greatest));
+            (eye.bone, Quat::IDENTITY.lerp(aimed * eye.animated.inverse(), eyes.w.clamp(0.0, 1.0)))
+        });
+        let turned = self.chain.iter().filter(|link| link.turn != Quat::IDENTITY);
+        let chain_turns = turned.flat_map(|link| {
+            link.linked.iter().chain([&link.socket.bone]).map(|&bone| (bone, link.turn))
+        });
+        pose.turn(chain_turns.chain(eye_turns));
+    }
+
+    fn reset(&mut self) {
+        (self.gaze, self.total) = (None, Vec2::ZERO);
+    }
+
+    fn targets(&self) -> &[Target] {
+        &self.targets
+    }
+
+    fn targets_mut(&mut self) -> &mut [Target] {
+        &mut self.targets
+    }
+
+    fn resume(&mut self, previous: &dyn Motor) {
+        if let Some(previous) = previous.downcast_ref::<Self>() {
+            (self.gaze, self.total) = (previous.gaze, previous.total);
+        }
+    }
+
+    fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
+        let size = self.size * super::rig::scale_of(pose);
+        let origin = |link: &Link| pose.world(link.socket.bone).translation();
+        for pair in self.chain.windows(2) {
+            out.line(origin(&pair[0]), origin(&pair[1]), Ink::Bone);
+        }
+        let target = self.targets[0].point();
+        for (origin, direction) in self.sight_lines(pose) {
+            let length = target.map_or(0.2 * size, |target| target.distance(origin));
+            out.line(origin, origin + direction * length, Ink::Guide);
+        }
+        if let Some(target) = target {
+            out.point(target, 0.02 * size, Ink::Target);
+        }
+    }
+}

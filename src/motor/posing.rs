@@ -1,0 +1,175 @@
+use glam::{Vec3, Vec4};
+use serde::{Deserialize, Serialize};
+
+use super::rig::scale_of;
+use super::{Draw, Ink, Motor, MotorContext, check};
+use crate::math::{LocalTransform, Spring, SpringStep, degrees};
+use crate::skeleton::{BoneFrame, Model, Pose};
+use crate::{Error, Result};
+
+/// Describes a [`BindPose`].
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct BindPoseSettings {
+    /// The bones to return, each with its descendants. With none, every bone.
+    pub roots: Vec<String>,
+}
+
+/// Returns bones to the bind pose.
+#[derive(Clone, Debug)]
+pub struct BindPose {
+    bones: Vec<(usize, LocalTransform)>,
+}
+
+impl BindPose {
+    /// Builds it for `model`.
+    pub fn new(settings: &BindPoseSettings, model: &Model) -> Result<Self> {
+        let skeleton = &model.skeleton;
+        let subtree = |name: &String| Ok(skeleton.subtree(skeleton.find(name)?));
+        let mut subtrees = settings.roots.iter().map(subtree).collect::<Result<Vec<_>>>()?;
+        if subtrees.is_empty() {
+            subtrees.push(0..skeleton.bones().len());
+        }
+        let bind = Pose::reference(skeleton);
+        let bones = subtrees.into_iter().flatten().map(|bone| (bone, bind.locals()[bone]));
+        Ok(Self { bones: bones.collect() })
+    }
+}
+
+impl Motor for BindPose {
+    fn update(&mut self, pose: &mut Pose, _context: &MotorContext) {
+        pose.edit(|locals| {
+            for &(bone, bind) in &self.bones {
+                locals[bone] = bind;
+            }
+        });
+    }
+}
+
+/// Describes a [`PoseMotor`].
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PoseSettings {
+    /// The bones to hold.
+    pub bones: Vec<BonePose>,
+}
+
+/// One bone's angles from the bind pose, about the axes of its [`BoneFrame`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct BonePose {
+    /// The bone's name or role.
+    pub bone: String,
+    /// Radians about X.
+    #[serde(with = "degrees")]
+    pub twist: f32,
+    /// Radians about Y.
+    #[serde(with = "degrees")]
+    pub swing_y: f32,
+    /// Radians about Z.
+    #[serde(with = "degrees")]
+    pub swing_z: f32,
+    /// From 0, the animation, to 1, these angles.
+    pub weight: f32,
+    /// Seconds in which it goes 99% of the way to new angles or a new weight; 0 is at once.
+    pub smoothing: f32,
+}
+
+impl Default for BonePose {
+    fn default() -> Self {
+        let bone = String::new();
+        Self { bone, twist: 0.0, swing_y: 0.0, swing_z: 0.0, weight: 1.0, smoothing: 0.4 }
+    }
+}
+
+impl BonePose {
+    /// `bone` at these twist, swing Y and swing Z angles, in radians.
+    pub fn new(bone: impl Into<String>, angles: Vec3) -> Self {
+        let [twist, swing_y, swing_z] = angles.to_array();
+        Self { bone: bone.into(), twist, swing_y, swing_z, ..Self::default() }
+    }
+}
+
+/// Holds bones at given angles. When its settings change, it moves smoothly to the new pose.
+#[derive(Clone, Debug)]
+pub struct PoseMotor {
+    bones: Vec<Held>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Held {
+    frame: BoneFrame,
+    /// The three angles, then the weight.
+    goal: Vec4,
+    frequency: f32,
+    now: Spring<Vec4>,
+}
+
+impl PoseMotor {
+    /// Builds it for `model`.
+    pub fn new(settings: &PoseSettings, model: &Model) -> Result<Self> {
+        // A critically damped spring goes 99% of the way in this many of its periods.
+        const PERIODS: f32 = 1.06;
+        let frames = BoneFrame::all(model);
+        let mut bones: Vec<Held> = Vec::new();
+        for pose in &settings.bones {
+            let frame = frames[model.skeleton.find(&pose.bone)?];
+            let angles = Vec3::new(pose.twist, pose.swing_y, pose.swing_z);
+            check::vector("an angle", angles)
+                .and(check::fraction("weight", pose.weight))
+                .and(check::not_negative("smoothing", pose.smoothing))
+                .map_err(|error| error.at(&pose.bone))?;
+            if bones.iter().any(|held| held.frame.bone == frame.bone) {
+                return Err(Error::invalid("the bone is posed twice").at(&pose.bone));
+            }
+            let (goal, now) = (angles.extend(pose.weight), Spring::new(angles.extend(0.0)));
+            bones.push(Held { frame, goal, frequency: PERIODS / pose.smoothing.abs(), now });
+        }
+        Ok(Self { bones })
+    }
+}
+
+impl Motor for PoseMotor {
+    fn update(&mut self, pose: &mut Pose, context: &MotorContext) {
+        pose.edit(|locals| {
+            for held in &mut self.bones {
+                let step = SpringStep::new(held.frequency, 1.0, context.dt);
+                if context.dt > 0.0 || held.frequency.is_infinite() {
+                    held.now.approach(held.goal, &step);
+                }
+                let (now, rotation) = (held.now.value(), &mut locals[held.frame.bone].rotation);
+                let posed = held.frame.rotation(now.truncate());
+                *rotation = rotation.slerp(posed, now.w.clamp(0.0, 1.0)).normalize();
+            }
+        });
+        self.bones.retain(|held| held.goal.w > 0.0 || held.now.value().w > 1e-5);
+    }
+
+    fn reset(&mut self) {
+        for held in &mut self.bones {
+            held.now = Spring::new(held.goal);
+        }
+    }
+
+    fn resume(&mut self, previous: &dyn Motor) {
+        for old in previous.downcast_ref::<Self>().into_iter().flat_map(|motor| &motor.bones) {
+            match self.bones.iter_mut().find(|held| held.frame.bone == old.frame.bone) {
+                Some(held) => held.now = old.now,
+                None => self.bones.push(Held { goal: old.goal.with_w(0.0), ..*old }),
+            }
+        }
+    }
+
+    fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
+        for Held { frame, .. } in &self.bones {
+            let (world, length) = (pose.world(frame.bone), frame.length * scale_of(pose));
+            let (origin, axes) = (world.translation(), frame.world_rotation(pose));
+            out.line(origin, origin + world.rotation() * frame.forward * length, Ink::Bone);
+            out.line(origin, origin + axes * Vec3::Y * length / 3.0, Ink::Guide);
+            out.line(origin, origin + axes * Vec3::Z * length / 3.0, Ink::Target);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+use glam::{Quat, Vec3};
+
+use super::limits::Limits;
+use super::{Draw, JointLimit, Layer, Motor, MotorContext, MotorSettings};
+use crate::math::LocalTransform;
+use crate::skeleton::{Model, Pose};
+use crate::{Error, Result};
+
+/// Motors that run in order over an animated pose, each seeing the work of those before it.
+#[derive(Debug, Default)]
+pub struct MotorStack {
+    layers: Vec<Layer>,
+    limits: Limits,
+    root_motion: Option<RootMotion>,
+    before: Vec<LocalTransform>,
+}
+
+/// How far motors moved a character in one frame, in world axes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct RootMotion {
+    /// Metres.
+    pub translation: Vec3,
+    /// About the character's own origin.
+    pub rotation: Quat,
+}
+
+impl RootMotion {
+    /// A world `placement` after this motion.
+    #[must_use]
+    pub fn apply(&self, placement: LocalTransform) -> LocalTransform {
+        LocalTransform {
+            translation: placement.translation + self.translation,
+            rotation: (self.rotation * placement.rotation).normalize(),
+            ..placement
+        }
+    }
+}
+
+impl MotorStack {
+    /// Builds a built-in motor for `model` and adds it last, under a name not yet in use.
+    pub fn add(
+        &mut self,
+        name: impl Into<String>,
+        settings: impl Into<MotorSettings>,
+        model: &Model,
+    ) -> Result<&mut Layer> {
+        self.append(Layer::build(name.into(), settings.into(), model)?)
+    }
+
+    /// Adds any motor last, under a name not yet in use.
+    pub fn push(&mut self, name: impl Into<String>, motor: impl Motor) -> Result<&mut Layer> {
+        self.append(Layer::new(name.into(), Box::new(motor)))
+    }
+
+    fn append(&mut self, layer: Layer) -> Result<&mut Layer> {
+        if self.layers.iter().any(|other| other.name() == layer.name()) {
+            return Err(Error::invalid(format_args!("two motors are named \"{}\"", layer.name())));
+        }
+        let index = self.layers.len();
+        self.layers.push(layer);
+        Ok(&mut self.layers[index])
+    }
+
+    /// Takes a motor out.
+    pub fn remove(&mut self, name: &str) -> Result<Layer> {
+        Ok(self.layers.remove(self.index(name)?))
+    }
+
+    /// The layers, in the order that they run.
+    pub fn layers(&self) -> &[Layer] {
+        &self.layers
+    }
+
+    /// The layers, to change or reorder.
+    pub fn layers_mut(&mut self) -> &mut [Layer] {
+        &mut self.layers
+    }
+
+    /// Finds a layer by its name.
+    pub fn layer(&self, name: &str) -> Result<&Layer> {
+        Ok(&self.layers[self.index(name)?])
+    }
+
+    /// Finds a layer by its name, to change.
+    pub fn layer_mut(&mut self, name: &str) -> Result<&mut Layer> {
+        let index = self.index(name)?;
+        Ok(&mut self.layers[index])
+    }
+
+    /// The first motor of type `M`.
+    pub fn motor<M: Motor>(&self) -> Option<&M> {
+        self.layers.iter().find_map(|layer| layer.motor().downcast_ref())
+    }
+
+    /// The first motor of type `M`, to change.
+    pub fn motor_mut<M: Motor>(&mut self) -> Option<&mut M> {
+        self.layers.iter_mut().find_map(|layer| layer.motor_mut().downcast_mut())
+    }
+
+    fn index(&self, name: &str) -> Result<usize> {
+        let names = || self.layers.iter().map(Layer::name);
+        names()
+            .position(|candidate| candidate == name)
+            .ok_or_else(|| Error::unknown_name("motor", name, names()))
+    }
+
+    /// Whether it has neither motors nor limits, and so does nothing.
+    pub fn is_empty(&self) -> bool {
+        self.layers.is_empty() && self.limits.is_empty()
+    }
+
+    /// Replaces the limits that are applied after the last motor.
+    pub fn set_limits(&mut self, limits: &[JointLimit], model: &Model) -> Result<()> {
+        self.limits = Limits::new(limits, model).map_err(|error| error.at("joint limits"))?;
+        Ok(())
+    }
+
+    /// Runs every motor, then the limits, on a freshly sampled `pose` whose placement is set.
+    ///
+    /// Motors may move the placement. Start the next frame from the one that `pose` is left with,
+    /// or add [`root_motion`](Self::root_motion) to your own.
+    pub fn apply(&mut self, pose: &mut Pose, context: &MotorContext) {
+        self.root_motion = None;
+        let from = *pose.placement();
+        if !from.is_finite() {
+            return;
+        }
+        let dt =
+            if context.dt.is_finite() && context.dt > SHORTEST_STEP { context.dt } else { 0.0 };
+        for layer in &mut self.layers {
+            layer.apply(pose, &MotorContext { dt, ..*context }, &mut self.before);
+        }
+        self.limits.apply(pose);
+        let to = pose.placement();
+        self.root_motion = (*to != from).then(|| RootMotion {
+            translation: to.translation - from.translation,
+            rotation: (to.rotation * from.rotation.inverse()).normalize(),
+        });
+    }
+
+    /// How the last [`apply`](Self::apply) moved the character, if it did.
+    pub fn root_motion(&self) -> Option<RootMotion> {
+        self.root_motion
+    }
+
+    /// Makes every motor forget its motion. Call it when the character teleports.
+    pub fn reset(&mut self) {
+        self.root_motion = None;
+        self.layers.iter_mut().for_each(Layer::reset);
+    }
+
+    /// Draws the debug marks of every motor that has weight. `pose` is the latest output.
+    pub fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
+        for layer in self.layers.iter().filter(|layer| layer.weight() > 0.0) {
+            layer.motor().draw(pose, out);
+        }
+    }
+}
+
+/// Seconds. Velocities measured over less are mostly rounding.
+const SHORTEST_STEP: f32 = 1e-6;

@@ -1,0 +1,75 @@
+//! Where a rig's feet belong, and which of them step together.
+
+use glam::Vec3;
+
+use super::foot::{Foot, Motion};
+use super::settings::SteppingSettings;
+use crate::motor::ik::Leg;
+use crate::motor::rig::Rig;
+use crate::{Error, Result};
+
+/// The fraction of its length that a leg stretches to at the end of a stride.
+const STRETCH: f32 = 0.96;
+
+/// Metres that the body is lowered: as set, or enough for legs under it to stride `distance` metres.
+pub(super) fn crouch(legs: &[Leg], rig: &Rig, distance: f32) -> f32 {
+    let needed = |leg: &Leg| {
+        let span = rig.position(leg.hip) - rig.position(leg.foot);
+        let ahead = distance + span.z.abs().min(0.15 * leg.length);
+        span.y - ((STRETCH * leg.length).powi(2) - ahead * ahead).max(0.0).sqrt()
+    };
+    legs.iter().map(needed).fold(0.0, f32::max)
+}
+
+/// The feet, each at home where it rests, or nearer to its hip if it could not stride from there.
+pub(super) fn feet(
+    legs: Vec<Leg>,
+    settings: &SteppingSettings,
+    rig: &Rig,
+    distance: f32,
+    crouch: f32,
+) -> Result<Vec<Foot>> {
+    let groups = groups(&legs, settings, rig)?;
+    let foot = |(leg, group): (Leg, usize)| {
+        let (hip, ankle) = (rig.position(leg.hip), rig.position(leg.foot));
+        let (out, drop) = ((ankle - hip).with_y(0.0), hip.y - crouch - ankle.y);
+        let level_reach = ((STRETCH * leg.length).powi(2) - drop * drop).max(0.0).sqrt();
+        let strides = |share: &f32| {
+            let out = out * *share;
+            let ahead = (out.abs() + Vec3::Z * distance).length();
+            ahead.max(out.length() + 0.6 * distance) <= level_reach
+        };
+        let share = (0..=50).rev().map(|step| step as f32 / 50.0).find(strides).unwrap_or(0.0);
+        Foot {
+            group,
+            home: (hip + out * share).with_y(rig.floor),
+            ankle_height: ankle.y - rig.floor,
+            at_rest: rig.axes_in(leg.foot).inverse(),
+            motion: Motion::default(),
+            leg,
+        }
+    };
+    Ok(legs.into_iter().zip(groups).map(foot).collect())
+}
+
+/// Each leg's group, counted from 0. Left to themselves, legs alternate along each side and across
+/// the body: diagonal pairs for four, tripods for six.
+fn groups(legs: &[Leg], settings: &SteppingSettings, rig: &Rig) -> Result<Vec<usize>> {
+    let mut labels: Vec<u32> = settings.legs.iter().filter_map(|leg| leg.group).collect();
+    if labels.is_empty() {
+        let feet: Vec<Vec3> = legs.iter().map(|leg| rig.position(leg.foot)).collect();
+        let middle = feet.iter().map(|foot| foot.x).sum::<f32>() / feet.len() as f32;
+        let alternate = |foot: &Vec3| {
+            let left = foot.x > middle;
+            let ahead = feet.iter().filter(|other| (other.x > middle) == left && other.z > foot.z);
+            (ahead.count() as u32 + u32::from(!left)) % 2
+        };
+        labels = feet.iter().map(alternate).collect();
+    } else if labels.len() != legs.len() {
+        return Err(Error::invalid("give every leg a group, or none of them"));
+    }
+    let mut distinct = labels.clone();
+    distinct.sort_unstable();
+    distinct.dedup();
+    Ok(labels.iter().map(|label| distinct.partition_point(|other| other < label)).collect())
+}

@@ -1,0 +1,143 @@
+use glam::{Mat3, Quat, Vec3};
+
+use super::{Model, Pose};
+use crate::math::{SwingTwist, arc, perpendicular, smoothstep};
+
+/// A bone's length and axes, found from its shape and not from the axes that the artist used.
+///
+/// Angles are radians about the frame's X (twist, along the bone), Y and Z (swing, after the
+/// twist). Zero is the bind pose, which is [`Pose::reference`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BoneFrame {
+    /// The bone's index in the skeleton.
+    pub bone: usize,
+    /// Metres to its child at rest; for a last bone, to the end of its skin.
+    pub length: f32,
+    /// The unit direction toward its child, in the bone's own axes.
+    pub forward: Vec3,
+    /// Its local rotation in the bind pose.
+    pub bind: Quat,
+    /// The rotation from the frame's axes to the bone's own.
+    pub axes: Quat,
+}
+
+impl BoneFrame {
+    /// The frame of every bone of `model`, in the skeleton's order.
+    pub fn all(model: &Model) -> Vec<Self> {
+        let rest = Pose::reference(&model.skeleton);
+        let facing = model.skeleton.forward();
+        let skin_spans = skin_spans(model, &rest);
+        let frame = |(bone, skin_span): (usize, Option<Vec3>)| {
+            let incoming = incoming(&rest, bone);
+            let span = child_span(&rest, bone, incoming).or(skin_span).unwrap_or(incoming);
+            let x = span.normalize_or(Vec3::Y);
+            // Y is up, or for an upright bone the way the character faces.
+            let upright = smoothstep((x.y.abs() - 0.8) / 0.1);
+            let hint = Vec3::Y.reject_from_normalized(x).lerp(facing, upright);
+            let y = perpendicular(x, hint);
+            let to_bone = rest.world(bone).rotation().inverse();
+            Self {
+                bone,
+                length: span.length(),
+                forward: to_bone * x,
+                bind: rest.locals()[bone].rotation,
+                axes: (to_bone * Quat::from_mat3(&Mat3::from_cols(x, y, x.cross(y)))).normalize(),
+            }
+        };
+        skin_spans.into_iter().enumerate().map(frame).collect()
+    }
+
+    /// The local rotation at these twist and swing angles.
+    pub fn rotation(&self, angles: Vec3) -> Quat {
+        let turn = SwingTwist { swing: angles.with_x(0.0), twist: angles.x }.join(Vec3::X);
+        (self.bind * self.axes * turn * self.axes.inverse()).normalize()
+    }
+
+    /// The twist and swing angles of a local rotation.
+    pub fn angles(&self, rotation: Quat) -> Vec3 {
+        let turn = (self.bind * self.axes).inverse() * rotation * self.axes;
+        let parts = SwingTwist::split(turn, Vec3::X);
+        parts.swing.with_x(parts.twist)
+    }
+
+    /// Turns the bone a fraction `weight` of the way to these twist and swing angles.
+    pub fn set_angles(&self, pose: &mut Pose, angles: Vec3, weight: f32) {
+        let mut local = pose.locals()[self.bone];
+        local.rotation = local.rotation.slerp(self.rotation(angles), weight).normalize();
+        pose.set_local(self.bone, local);
+    }
+
+    /// The frame's orientation in the world.
+    pub fn world_rotation(&self, pose: &Pose) -> Quat {
+        pose.world(self.bone).rotation() * self.axes
+    }
+
+    /// Turns the bone a fraction `weight` of the way to where its frame has this world orientation.
+    pub fn set_world_rotation(&self, pose: &mut Pose, rotation: Quat, weight: f32) {
+        let now = pose.world(self.bone).rotation();
+        pose.set_world_rotation(self.bone, now.slerp(rotation * self.axes.inverse(), weight));
+    }
+
+    /// Swings the bone a fraction `weight` of the way to pointing along a world direction.
+    pub fn point_along(&self, pose: &mut Pose, direction: Vec3, weight: f32) {
+        let now = pose.world(self.bone).rotation();
+        let swing = arc(now * self.forward, direction, now * self.axes * Vec3::Y);
+        pose.turn([(self.bone, Quat::IDENTITY.slerp(swing, weight))]);
+    }
+}
+
+/// Metres under which two bones are in the same place.
+const COINCIDENT: f32 = 1e-5;
+
+/// The offset to `bone` from its nearest ancestor that is somewhere else.
+fn incoming(rest: &Pose, bone: usize) -> Vec3 {
+    let here = rest.world(bone).translation();
+    let mut offsets =
+        rest.skeleton().ancestors(bone).map(|above| here - rest.world(above).translation());
+    offsets.find(|offset| offset.length() > COINCIDENT).unwrap_or(Vec3::ZERO)
+}
+
+/// The offset to the child that carries on from `bone`: straight ahead, with many bones beyond it.
+/// A mirrored pair of children counts as the point between them.
+fn child_span(rest: &Pose, bone: usize, incoming: Vec3) -> Option<Vec3> {
+    let (skeleton, here) = (rest.skeleton(), rest.world(bone).translation());
+    let candidates: Vec<(f32, Vec3)> = skeleton
+        .children(bone)
+        .filter_map(|child| {
+            let mut offsets =
+                skeleton.subtree(child).map(|below| rest.world(below).translation() - here);
+            let offset = offsets.find(|offset| offset.length() > COINCIDENT)?;
+            let share = skeleton.subtree(child).len() as f32 / skeleton.subtree(bone).len() as f32;
+            Some((share + offset.normalize().dot(incoming.normalize_or_zero()), offset))
+        })
+        .collect();
+    let best = candidates.iter().map(|&(score, _)| score).reduce(f32::max)?;
+    let tied = || candidates.iter().filter(|(score, _)| best - score < 1e-3);
+    let span = tied().map(|&(_, offset)| offset).sum::<Vec3>() / tied().count() as f32;
+    (span.length() > COINCIDENT).then_some(span)
+}
+
+/// For each bone whose skin lies clearly to one side of it, the offset to that skin's far end.
+fn skin_spans(model: &Model, rest: &Pose) -> Vec<Option<Vec3>> {
+    let offsets = || {
+        model.skin.iter().filter_map(|point| {
+            let world = rest.worlds().get(point.bone)?;
+            Some((point.bone, world.matrix().transform_vector3(point.position)))
+        })
+    };
+    let mut sums = vec![(Vec3::ZERO, 0.0); rest.worlds().len()];
+    for (bone, offset) in offsets() {
+        sums[bone] = (sums[bone].0 + offset, sums[bone].1 + offset.length());
+    }
+    let lopsided = |&(sum, spread): &(Vec3, f32)| {
+        sum.try_normalize().filter(|_| sum.length() > 0.3 * spread).map(|toward| (toward, 0.0))
+    };
+    let mut spans: Vec<Option<(Vec3, f32)>> = sums.iter().map(lopsided).collect();
+    for (bone, offset) in offsets() {
+        if let Some((toward, reach)) = &mut spans[bone] {
+            *reach = reach.max(offset.dot(*toward));
+        }
+    }
+    spans.into_iter().map(|span| span.map(|(toward, reach)| toward * reach)).collect()
+}
