@@ -8,6 +8,7 @@ mod physics;
 mod profile;
 mod rig;
 mod self_collision;
+mod settle;
 mod target;
 mod weights;
 mod write_back;

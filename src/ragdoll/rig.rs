@@ -51,7 +51,7 @@ pub struct RigBody {
     pub mass_properties: MassProperties,
     /// The joint's frames and range, if it has limits.
     pub frames: Option<JointFrames>,
-    /// The gains in force, with `foot_pin` applied.
+    /// The gains in force, with the [tempo](Rig::tempo) and `foot_pin` applied.
     pub gains: Gains,
     /// The body's pose at rest, in model space.
     pub rest: Rigid,
@@ -108,6 +108,12 @@ impl Rig {
         self.0.size
     }
 
+    /// How much quicker than a 1.8 m human a body of this height falls and swings, as a pendulum
+    /// does. It multiplies the gains' frequencies, so that one setting looks alike at any size.
+    pub fn tempo(&self) -> f32 {
+        tempo(&self.0.profile)
+    }
+
     /// The body that `bone` moves with.
     pub fn body_of(&self, bone: usize) -> Option<usize> {
         self.0.bone_rules.get(bone).map(BoneRule::body)
@@ -155,6 +161,9 @@ impl RigBody {
             parent.map_or(Rigid::IDENTITY, |parent| earlier[parent].rest.inverse() * rest);
         let (shape, shape_pose) = body.shape.to_rapier();
         let mass = body.mass;
+        let mut gains = body.gains.unwrap_or(profile.gains);
+        gains.frequency *= tempo(profile);
+        gains.pin_frequency *= tempo(profile);
         Ok(Self {
             bone,
             parent,
@@ -163,7 +172,7 @@ impl RigBody {
             shape,
             shape_pose,
             frames: parent.and(body.joint).map(|joint| joint.frames(in_parent.rotation)),
-            gains: body.gains.unwrap_or(profile.gains),
+            gains,
             rest,
             carried_mass: mass,
             load: 0.0,
@@ -174,6 +183,10 @@ impl RigBody {
     pub fn center(&self) -> Vec3 {
         self.mass_properties.local_com
     }
+}
+
+fn tempo(profile: &Profile) -> f32 {
+    (Gains::REFERENCE_HEIGHT / profile.height).sqrt().clamp(0.1, 10.0)
 }
 
 fn mass_properties(shape: &SharedShape, mass: f32) -> MassProperties {

@@ -7,8 +7,8 @@ use super::drive::Spatial;
 use crate::math::{Rigid, rotation_between};
 use crate::skeleton::Pose;
 
-/// A gain in angular speed within one step, in rad/s, beyond which the target has jumped.
-/// The hardest sword swings in real clips stay below it.
+/// The target has jumped if, within one step, a body's spin gains this many rad/s on top of what
+/// the fastest body had. The hardest sword swings in real clips stay below it.
 const JUMP_SPIN: f32 = 45.0;
 /// The same for the root's speed, in sizes of the character per second.
 const JUMP_SPEED: f32 = 5.0;
@@ -120,12 +120,15 @@ impl TargetTrack {
 
     fn has_jumped(&self, rig: &Rig, cut_expected: bool) -> bool {
         let sensitivity = if cut_expected { CUT_SENSITIVITY } else { 1.0 };
-        let mut pairs = self.previous_velocity.iter().zip(&self.velocity);
-        let (root_before, root) = (self.previous_velocity[0].linear, self.velocity[0].linear);
-        let speed_limit = JUMP_SPEED * rig.size() * sensitivity;
-        lurches(root_before, root, speed_limit)
-            || pairs
-                .any(|(before, now)| lurches(before.angular, now.angular, JUMP_SPIN * sensitivity))
+        let (before, now) = (&self.previous_velocity, &self.velocity);
+        let fastest =
+            before.iter().map(|body| body.angular.length_squared()).fold(0.0, f32::max).sqrt();
+        let spin_limit = JUMP_SPIN * sensitivity + fastest;
+        lurches(before[0].linear, now[0].linear, JUMP_SPEED * rig.size() * sensitivity)
+            || before
+                .iter()
+                .zip(now)
+                .any(|(before, now)| lurches(before.angular, now.angular, spin_limit))
     }
 
     /// The move that explains a jump of the whole character: of its placement, or of the root

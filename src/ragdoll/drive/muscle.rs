@@ -4,6 +4,8 @@
 //! target's do. The target's mean velocity over a step follows chords, not arcs, so it does not
 //! quite keep the joints closed; solving for the difference leaves that intact.
 
+use std::f32::consts::TAU;
+
 use glam::Vec3A;
 
 use super::feed_forward::{self, Push, offset};
@@ -12,6 +14,7 @@ use super::spring::Spring;
 use super::tree::{self, Link};
 use super::{BodyState, Task};
 use crate::math::rotation_vector;
+use crate::ragdoll::Drive;
 
 /// A pin pulls no harder once its body is this share of the character's size from the target.
 const PIN_REACH: f32 = 0.35;
@@ -83,8 +86,13 @@ impl MuscleSolver {
         let (body, rig_body, weights) =
             (&bodies[index], &task.rig.bodies()[index], task.weights[index]);
         let gains = &rig_body.gains;
+        let tension = match task.drive {
+            Drive::Torque => 0.0,
+            _ => (gains.tension / TAU).powi(2) * target.velocity[index].angular.length_squared(),
+        };
+        let tensed = |frequency: f32| (frequency * frequency + tension).sqrt();
 
-        let spring = Spring::new(gains.pin_frequency, gains.pin_damping, dt);
+        let spring = Spring::new(tensed(gains.pin_frequency), gains.pin_damping, dt);
         let mut error = body.error(&target.from[index]);
         error.linear = error.linear.clamp_length_max(PIN_REACH * task.rig.size());
         let goal = target.velocity[index] + error * spring.rate;
@@ -109,7 +117,7 @@ impl MuscleSolver {
         let base = self.terms[parent].base.velocity_at(offset(bodies, parent, index))
             + relative * weights.hold();
 
-        let spring = Spring::new(gains.frequency, gains.damping, dt);
+        let spring = Spring::new(tensed(gains.frequency), gains.damping, dt);
         let error = Vec3A::from(rotation_vector(
             parent_deviation * body.deviation(&target.from[index]).inverse(),
         ));

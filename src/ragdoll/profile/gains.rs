@@ -22,6 +22,8 @@ pub enum Drive {
 }
 
 /// How hard the muscle and torque drives pull. Any value is stable.
+///
+/// Frequencies are those of a character 1.8 m tall. One four times as tall gets half of each.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[serde(default, deny_unknown_fields)]
@@ -37,6 +39,9 @@ pub struct Gains {
     pub pin_damping: f32,
     /// What multiplies the pin frequency of the bodies that the character stands on.
     pub foot_pin: f32,
+    /// How a body tenses as its clip moves it faster: this many hertz, added in quadrature to both
+    /// frequencies, for each turn a second. It keeps fast swings exact and leaves calm poses soft.
+    pub tension: f32,
     /// The most torque that one muscle gives, in newton metres.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_torque: Option<f32>,
@@ -48,11 +53,12 @@ pub struct Gains {
 impl Default for Gains {
     fn default() -> Self {
         Self {
-            frequency: 2.0,
+            frequency: 1.8,
             damping: 0.9,
-            pin_frequency: 1.2,
+            pin_frequency: 0.9,
             pin_damping: 0.9,
-            foot_pin: 4.0,
+            foot_pin: 5.0,
+            tension: 1.5,
             max_torque: None,
             max_pin_force: None,
         }
@@ -60,6 +66,9 @@ impl Default for Gains {
 }
 
 impl Gains {
+    /// The height in metres at which the frequencies hold as they are written.
+    pub const REFERENCE_HEIGHT: f32 = 1.8;
+
     /// Checks that every value is in range.
     pub fn validate(&self) -> Result<()> {
         check_range("frequency", self.frequency, 0.0..=1e6)?;
@@ -67,6 +76,7 @@ impl Gains {
         check_range("pin_frequency", self.pin_frequency, 0.0..=1e6)?;
         check_range("pin_damping", self.pin_damping, 0.0..=1e6)?;
         check_range("foot_pin", self.foot_pin, 0.0..=100.0)?;
+        check_range("tension", self.tension, 0.0..=100.0)?;
         check_range("max_torque", self.max_torque.unwrap_or(0.0), 0.0..=1e12)?;
         check_range("max_pin_force", self.max_pin_force.unwrap_or(0.0), 0.0..=1e12)
     }

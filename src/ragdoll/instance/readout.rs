@@ -1,0 +1,115 @@
+//! What a ragdoll tells after each of Rapier's steps: the pose to draw, and its measurements.
+
+use glam::Vec3;
+use rapier3d::prelude::RigidBodySet;
+
+use super::{Ragdoll, fits};
+use crate::math::{Rigid, rotation_between};
+use crate::ragdoll::RigBody;
+use crate::ragdoll::write_back::{self, Sample};
+use crate::skeleton::Pose;
+
+/// A body's pose and motion after the last step, exactly as Rapier has them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BodyMotion {
+    /// The bone's frame, in the world.
+    pub pose: Rigid,
+    /// The centre of mass, in the world.
+    pub center: Vec3,
+    /// Of the centre of mass, in m/s.
+    pub linear_velocity: Vec3,
+    /// In rad/s.
+    pub angular_velocity: Vec3,
+}
+
+impl Ragdoll {
+    /// Notes where the step has left the bodies.
+    pub fn read(&mut self, bodies: &RigidBodySet) {
+        self.is_asleep = true;
+        for (motion, &handle) in self.motions.iter_mut().zip(&self.handles) {
+            let Some(body) = bodies.get(handle) else {
+                self.is_whole = false;
+                continue;
+            };
+            self.is_asleep &= body.is_sleeping();
+            let pose = Rigid::from(*body.position());
+            *motion = BodyMotion {
+                pose,
+                center: pose.transform_point(body.local_center_of_mass()),
+                linear_velocity: body.linvel(),
+                angular_velocity: body.angvel(),
+            };
+        }
+    }
+
+    /// Sets `shown` to `animated` with the physics on top, as it was `fraction` of the way through
+    /// the last step: 1 for its end.
+    pub fn show(&mut self, animated: &Pose, fraction: f32, shown: &mut Pose) {
+        if !(self.is_whole && fits(&self.rig, animated)) {
+            return shown.clone_from(animated);
+        }
+        let between = |from: &Rigid, to: &Rigid| {
+            if fraction < 1.0 { from.lerp(to, fraction.max(0.0)) } else { *to }
+        };
+        let sample = |body: usize| Sample {
+            body: between(&self.states[body].pose, &self.motions[body].pose),
+            target: between(&self.target.from[body], &self.target.to[body]),
+        };
+        write_back::show(
+            &self.rig,
+            sample,
+            &self.weights,
+            animated,
+            (&mut self.shown_rotations, shown),
+        );
+    }
+
+    /// Each body after the last step.
+    pub fn motions(&self) -> &[BodyMotion] {
+        &self.motions
+    }
+
+    /// Where each body should have been after the last step.
+    pub fn targets(&self) -> &[Rigid] {
+        &self.target.to
+    }
+
+    /// The bodies' mean world rotation error, in radians.
+    pub fn mean_error(&self) -> f32 {
+        let error = |(motion, target): (&BodyMotion, &Rigid)| {
+            rotation_between(motion.pose.rotation, target.rotation).length()
+        };
+        self.motions.iter().zip(self.targets()).map(error).sum::<f32>() / self.motions.len() as f32
+    }
+
+    /// Metres from one body's centre of mass to where it should be.
+    pub fn offset(&self, body: usize) -> f32 {
+        self.target.to[body]
+            .transform_point(self.rig.bodies()[body].center())
+            .distance(self.motions[body].center)
+    }
+
+    /// The distance by which the widest joint has opened, in metres.
+    pub fn max_joint_gap(&self) -> f32 {
+        let gap = |(body, motion): (&RigBody, &BodyMotion)| {
+            Some(
+                self.motions[body.parent?]
+                    .pose
+                    .transform_point(body.anchor)
+                    .distance(motion.pose.translation),
+            )
+        };
+        self.rig.bodies().iter().zip(&self.motions).filter_map(gap).fold(0.0, f32::max)
+    }
+
+    /// Whether Rapier has put every body to sleep.
+    pub fn is_asleep(&self) -> bool {
+        self.is_asleep
+    }
+
+    /// Whether all its bodies still exist. If not, it is no longer driven and shows the animation.
+    pub fn is_whole(&self) -> bool {
+        self.is_whole
+    }
+}

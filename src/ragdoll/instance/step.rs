@@ -1,0 +1,164 @@
+//! What a ragdoll does ahead of each of Rapier's steps.
+
+use glam::Vec3;
+use rapier3d::prelude::RigidBodySet;
+
+use super::{Ragdoll, fits};
+use crate::math::Rigid;
+use crate::ragdoll::drive::{self, BodyState, Spatial, Task};
+use crate::ragdoll::target::Progress;
+use crate::ragdoll::{Drive, Physics, Weights};
+use crate::skeleton::Pose;
+
+/// Below this pin weight at the root, a character bears its own weight.
+const BEARS_OWN_WEIGHT: f32 = 0.25;
+/// Substeps a second that then keep a human's joints within 2 cm.
+const UNPINNED_SUBSTEP_RATE: f32 = 1200.0;
+const MOST_SUBSTEPS: f32 = 64.0;
+
+impl Ragdoll {
+    /// Sets the bodies' velocities for a step at whose end they should be in `target`.
+    /// A step of no length changes nothing.
+    pub fn drive<'a>(&mut self, target: &Pose, physics: impl Into<Physics<'a>>) {
+        let mut physics = physics.into();
+        let dt = physics.parameters.dt;
+        self.is_whole &= self.handles.iter().all(|&handle| physics.bodies.contains(handle));
+        if !(self.is_whole && dt > 1e-7 && dt.is_finite() && fits(&self.rig, target)) {
+            return;
+        }
+        let weights_changed = self.update_weights(dt);
+        let progress =
+            self.target.advance(&self.rig, target, dt, std::mem::take(&mut self.cut_expected));
+        let substeps = self.ask_for_substeps(&mut physics);
+        self.timing = self.timing.next(dt, substeps);
+        self.follow(progress, physics.bodies);
+        for (state, &handle) in self.states.iter_mut().zip(&self.handles) {
+            *state = BodyState::read(&physics.bodies[handle], physics.gravity.into());
+        }
+
+        let is_struck = self.impulses.iter().any(|&impulse| impulse != Spatial::ZERO);
+        let is_held = self.weights.iter().any(|weights| weights.hold() > 0.0);
+        let is_pinned = self.weights.iter().any(|weights| weights.pin > 0.0);
+        let wakes =
+            is_struck || is_pinned || (is_held && (weights_changed || !self.target.is_still()));
+        if !wakes && physics.bodies[self.handles[0]].is_sleeping() {
+            return;
+        }
+        let asked = (&self.target.to[..], &self.weights[..]);
+        self.joints.update(&self.rig, asked, &mut self.states, dt, physics.impulse_joints);
+        self.self_collision.update(
+            &self.rig,
+            asked,
+            (&self.handles, &self.states),
+            dt,
+            physics.impulse_joints,
+        );
+        if is_held || is_struck {
+            self.solve(is_held);
+            self.write_velocities(physics.bodies, wakes);
+        }
+        if wakes {
+            self.settle.disturb();
+        } else {
+            self.settle.update(&self.rig, &self.states, &self.handles, dt, physics.bodies);
+        }
+    }
+
+    /// Queues an impulse in N·s for the next step, at a world point or the centre of mass.
+    pub(crate) fn push(&mut self, body: usize, impulse: Vec3, point: Option<Vec3>) {
+        let arm = point.map_or(Vec3::ZERO, |point| point - self.motions[body].center);
+        self.impulses[body] += Spatial::new(arm.cross(impulse).into(), impulse.into());
+    }
+
+    /// Returns whether any weight changed.
+    fn update_weights(&mut self, dt: f32) -> bool {
+        self.ceilings.advance(dt);
+        let character = self.ceilings.character();
+        let mut changed = false;
+        for (body, (acting, strength)) in self.weights.iter_mut().zip(&self.strengths).enumerate() {
+            let [muscle, pin, blend] =
+                [strength.muscle, strength.pin, strength.blend].map(|share| share.clamp(0.0, 1.0));
+            let weights = character * self.ceilings.body(body) * Weights { muscle, pin, blend };
+            changed |= std::mem::replace(acting, weights) != weights;
+        }
+        changed
+    }
+
+    /// Starts the bodies moving with a new target, and takes pinned ones along on a teleport.
+    fn follow(&mut self, progress: Progress, bodies: &mut RigidBodySet) {
+        for (index, &handle) in self.handles.iter().enumerate() {
+            match progress {
+                Progress::Began => {
+                    let velocity = self.target.velocity[index];
+                    self.target.previous_velocity[index] = velocity;
+                    bodies[handle].set_linvel(velocity.linear.into(), true);
+                    bodies[handle].set_angvel(velocity.angular.into(), true);
+                }
+                Progress::Teleported(shift) if self.weights[0].pin > 0.0 => {
+                    let body = &mut bodies[handle];
+                    let pose = shift * Rigid::from(*body.position());
+                    body.set_position(
+                        Rigid::new(pose.translation, pose.rotation.normalize()).into(),
+                        true,
+                    );
+                    body.set_linvel(shift.rotation * body.linvel(), true);
+                    body.set_angvel(shift.rotation * body.angvel(), true);
+                }
+                Progress::Teleported(_) | Progress::Continued => return,
+            }
+        }
+    }
+
+    fn solve(&mut self, is_held: bool) {
+        for (state, impulse) in self.states.iter_mut().zip(&mut self.impulses) {
+            if *impulse != Spatial::ZERO {
+                state.velocity += Spatial::new(
+                    state.moments.inverse() * impulse.angular,
+                    impulse.linear / state.mass,
+                );
+                *impulse = Spatial::ZERO;
+            }
+        }
+        // With no weights the tree solve only shares a hit among the joined bodies, which Rapier's
+        // few iterations would do by tearing a light hand from its arm.
+        let drive = if is_held { self.drive } else { Drive::Muscle };
+        let task = Task {
+            drive,
+            rig: &self.rig,
+            target: &self.target,
+            weights: &self.weights,
+            timing: self.timing,
+        };
+        drive::run(&task, &mut self.solver, &mut self.states);
+    }
+
+    fn write_velocities(&self, bodies: &mut RigidBodySet, wakes: bool) {
+        if self.states.iter().all(|state| state.velocity.is_finite()) {
+            for (state, &handle) in self.states.iter().zip(&self.handles) {
+                let body = &mut bodies[handle];
+                body.set_linvel(state.velocity.linear.into(), false);
+                body.set_angvel(state.velocity.angular.into(), false);
+                if wakes {
+                    body.wake_up(true);
+                }
+            }
+        }
+    }
+
+    /// Returns the substeps that Rapier will take. Its default four hold the joints of a pinned
+    /// body, which they hardly load, but not those of one that bears its own weight or lands.
+    fn ask_for_substeps(&mut self, physics: &mut Physics) -> usize {
+        let usual = physics.parameters.num_solver_iterations;
+        let rate = UNPINNED_SUBSTEP_RATE * self.rig.tempo();
+        let needed = (rate * physics.parameters.dt).round().min(MOST_SUBSTEPS) as usize;
+        let extra =
+            if self.weights[0].pin < BEARS_OWN_WEIGHT { needed.saturating_sub(usual) } else { 0 };
+        let root = self.handles[0];
+        let theirs =
+            physics.bodies[root].additional_solver_iterations().saturating_sub(self.extra_substeps);
+        if std::mem::replace(&mut self.extra_substeps, extra) != extra {
+            physics.bodies[root].set_additional_solver_iterations(theirs + extra);
+        }
+        usual + theirs + extra
+    }
+}

@@ -1,0 +1,66 @@
+//! Lets an unpinned ragdoll that has come to rest fall asleep.
+//!
+//! Rapier sleeps only when every body is still, but a hand on a frictionless wrist swings for
+//! minutes, and a light body chatters on its limit. So once the character as a whole has stopped,
+//! what motion is left is faded out and the bodies are put to sleep together.
+
+use rapier3d::prelude::{RigidBodyHandle, RigidBodySet};
+
+use super::Rig;
+use super::drive::BodyState;
+use crate::math::Rigid;
+
+/// At rest, the mass-weighted RMS speed is below this share of `√(g × size)`: 0.13 m/s for a human.
+const REST_SPEED: f32 = 0.03;
+/// Seconds at rest before the motion starts to fade. Nothing in flight is slow for so long.
+const FADE_AFTER: f32 = 0.4;
+/// The rate of that fade, per second.
+const FADE_RATE: f32 = 10.0;
+/// Seconds at rest before sleep.
+const SLEEP_AFTER: f32 = 1.0;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settle {
+    /// The bodies one step ago. Speeds come from poses, since chatter is all in the velocities.
+    previous: Vec<Rigid>,
+    seconds_at_rest: f32,
+}
+
+impl Settle {
+    pub fn new(bodies: usize) -> Self {
+        Self { previous: vec![Rigid::IDENTITY; bodies], seconds_at_rest: 0.0 }
+    }
+
+    pub fn disturb(&mut self) {
+        self.seconds_at_rest = 0.0;
+    }
+
+    pub fn update(
+        &mut self,
+        rig: &Rig,
+        states: &[BodyState],
+        handles: &[RigidBodyHandle],
+        dt: f32,
+        bodies: &mut RigidBodySet,
+    ) {
+        let mut swept = 0.0;
+        for ((previous, state), body) in self.previous.iter_mut().zip(states).zip(rig.bodies()) {
+            let center = |pose: &Rigid| pose.transform_point(body.center());
+            swept += state.mass * center(previous).distance_squared(center(&state.pose));
+            *previous = state.pose;
+        }
+        let rest_speed = REST_SPEED * (states[0].gravity.length() * rig.size()).sqrt();
+        let is_at_rest = (swept / rig.mass()).sqrt() < rest_speed * dt;
+        self.seconds_at_rest = if is_at_rest { self.seconds_at_rest + dt } else { 0.0 };
+        if self.seconds_at_rest > SLEEP_AFTER {
+            handles.iter().for_each(|&handle| bodies[handle].sleep());
+            self.disturb();
+        } else if self.seconds_at_rest > FADE_AFTER {
+            let kept = (-FADE_RATE * dt).exp();
+            for (&handle, state) in handles.iter().zip(states) {
+                bodies[handle].set_linvel((state.velocity.linear * kept).into(), false);
+                bodies[handle].set_angvel((state.velocity.angular * kept).into(), false);
+            }
+        }
+    }
+}
