@@ -21,6 +21,8 @@ const HEADROOM: f32 = 0.15;
 const OPEN_SECONDS: f32 = 2.0;
 /// Seconds between attempts to close it.
 const CLOSE_SECONDS: f32 = 0.25;
+/// As one angle nears a half turn the other two swing wildly, so past this all three are freed.
+const NEARLY_REVERSED: f32 = 2.5;
 /// Beyond this Rapier's measure of an angle wraps, so the axis is left free.
 const WIDEST: f32 = 3.1;
 
@@ -111,6 +113,9 @@ impl Joints {
 fn room_for(body: &RigBody, parent: Quat, child: Quat) -> Vec3 {
     let Some(frames) = &body.frames else { return Vec3::splat(WIDEST) };
     let angles = frames.angles(parent, child).abs();
+    if angles.max_element() > NEARLY_REVERSED {
+        return Vec3::splat(WIDEST);
+    }
     Vec3::select(angles.cmpgt(frames.half_ranges + TOLERANCE), angles, frames.half_ranges)
 }
 

@@ -2,9 +2,9 @@
 //!
 //! Rapier sleeps only when every body is still, but a hand on a frictionless wrist swings for
 //! minutes, and a light body chatters on its limit. So once the character as a whole has stopped,
-//! what motion is left is faded out and the bodies are put to sleep together.
+//! what motion is left is faded out and the bodies may sleep.
 
-use rapier3d::prelude::{RigidBodyHandle, RigidBodySet};
+use rapier3d::prelude::{RigidBodyActivation, RigidBodyHandle, RigidBodySet};
 
 use super::Rig;
 use super::drive::BodyState;
@@ -31,8 +31,11 @@ impl Settle {
         Self { previous: vec![Rigid::IDENTITY; bodies], seconds_at_rest: 0.0 }
     }
 
-    pub fn disturb(&mut self) {
-        self.seconds_at_rest = 0.0;
+    /// Starts the wait afresh, as when the ragdoll is driven or has fallen asleep.
+    pub fn restart(&mut self, handles: &[RigidBodyHandle], bodies: &mut RigidBodySet) {
+        if std::mem::take(&mut self.seconds_at_rest) > SLEEP_AFTER {
+            set_sleep_delay(RigidBodyActivation::default_time_until_sleep(), handles, bodies);
+        }
     }
 
     pub fn update(
@@ -51,16 +54,27 @@ impl Settle {
         }
         let rest_speed = REST_SPEED * (states[0].gravity.length() * rig.size()).sqrt();
         let is_at_rest = (swept / rig.mass()).sqrt() < rest_speed * dt;
-        self.seconds_at_rest = if is_at_rest { self.seconds_at_rest + dt } else { 0.0 };
+        if !is_at_rest {
+            return self.restart(handles, bodies);
+        }
+        self.seconds_at_rest += dt;
         if self.seconds_at_rest > SLEEP_AFTER {
-            handles.iter().for_each(|&handle| bodies[handle].sleep());
-            self.disturb();
-        } else if self.seconds_at_rest > FADE_AFTER {
+            set_sleep_delay(0.0, handles, bodies);
+        }
+        if self.seconds_at_rest > FADE_AFTER {
             let kept = (-FADE_RATE * dt).exp();
             for (&handle, state) in handles.iter().zip(states) {
                 bodies[handle].set_linvel((state.velocity.linear * kept).into(), false);
                 bodies[handle].set_angvel((state.velocity.angular * kept).into(), false);
             }
         }
+    }
+}
+
+/// With no delay a body agrees to sleep whenever its island does. `RigidBody::sleep` would not do:
+/// if the island stays awake, Rapier goes on moving such a body without its joints and contacts.
+fn set_sleep_delay(seconds: f32, handles: &[RigidBodyHandle], bodies: &mut RigidBodySet) {
+    for &handle in handles {
+        bodies[handle].activation_mut().time_until_sleep = seconds;
     }
 }

@@ -42,7 +42,7 @@ impl Ragdoll {
         let wakes =
             is_struck || is_pinned || (is_held && (weights_changed || !self.target.is_still()));
         if !wakes && physics.bodies[self.handles[0]].is_sleeping() {
-            return;
+            return self.settle.restart(&self.handles, physics.bodies);
         }
         let asked = (&self.target.to[..], &self.weights[..]);
         self.joints.update(&self.rig, asked, &mut self.states, dt, physics.impulse_joints);
@@ -58,7 +58,7 @@ impl Ragdoll {
             self.write_velocities(physics.bodies, wakes);
         }
         if wakes {
-            self.settle.disturb();
+            self.settle.restart(&self.handles, physics.bodies);
         } else {
             self.settle.update(&self.rig, &self.states, &self.handles, dt, physics.bodies);
         }
