@@ -13,7 +13,7 @@ use sinew::{Error, Result, printable};
 /// Print the ragdoll fitted to a model, or save it to edit.
 #[derive(clap::Args)]
 pub struct RigArgs {
-    /// A .glb, .gltf, .vrm or .bvh file
+    /// A .glb, .gltf, .vrm or .bvh file, or a built-in character
     model: PathBuf,
     /// Save the profile as a .ragdoll.ron file
     #[arg(short, long, value_name = "FILE")]
@@ -75,6 +75,12 @@ fn refuse_to_overwrite_input(args: &RigArgs) -> Result<()> {
     };
     if is_output(&args.model) || args.profile.as_deref().is_some_and(is_output) {
         return Err(Error::invalid("this is an input; give -o another name").in_file(output));
+    }
+    // A .gltf's buffers are inputs too, and no model should be replaced by a profile.
+    let extension = output.extension().unwrap_or_default();
+    if ["glb", "gltf", "bin", "vrm", "bvh"].iter().any(|kind| extension.eq_ignore_ascii_case(kind))
+    {
+        return Err(Error::invalid("-o saves a profile; name it *.ragdoll.ron").in_file(output));
     }
     Ok(())
 }

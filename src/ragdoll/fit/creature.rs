@@ -142,7 +142,8 @@ impl<'a> Merger<'a> {
     }
 
     fn mergeable(&self) -> impl Iterator<Item = usize> + '_ {
-        let has_neighbour = |bone: usize| self.parents[bone].or(self.only_child(bone)).is_some();
+        let has_neighbour =
+            |bone: usize| self.parents[bone].or_else(|| self.only_child(bone)).is_some();
         self.bodies.iter().copied().filter(move |&bone| has_neighbour(bone))
     }
 

@@ -4,7 +4,7 @@ use super::anatomy::Kind;
 use super::parts::{Part, children};
 use super::solid::Solid;
 use super::survey::Survey;
-use super::{decimals_for, least_by, round_to};
+use super::{decimals_for, least_by, legs, round_to};
 
 /// Kilograms per cubic metre of stature: 77 kg at 1.8 m.
 const BUILD: f32 = 13.2;
@@ -12,6 +12,8 @@ const BUILD: f32 = 13.2;
 const DENSITY: f32 = 750.0;
 /// The most that a body outweighs one that hangs from it.
 const MOST_RATIO: f32 = 8.0;
+/// The least share of an animal's mass in each part of a leg, which the whole weight lands on.
+const LIGHTEST_LEG: f32 = 0.01;
 /// The most that a body outweighs the one it hangs from. An iterative solver stretches a light
 /// link between heavy ones, so this is the tighter bound.
 const MOST_INVERSE_RATIO: f32 = 2.5;
@@ -30,6 +32,10 @@ pub(super) fn distribute(
     if survey.is_humanoid() {
         shares = human_shares(parts, &shares);
         natural = BUILD * survey.extent.powi(3);
+    } else {
+        for link in legs::find(survey, parts).into_iter().flatten() {
+            shares[link] = shares[link].max(LIGHTEST_LEG);
+        }
     }
     bound_ratios(parts, &mut shares);
     let scale = total.unwrap_or(natural) / shares.iter().sum::<f32>();
@@ -43,7 +49,7 @@ pub(super) fn distribute(
     masses
 }
 
-/// Anthropometric shares, leaning toward the shares by volume where a figure is stylised.
+/// Anthropometric shares, leaning toward the shares by volume where a part is outsized.
 fn human_shares(parts: &[Part], by_volume: &[f32]) -> Vec<f32> {
     let trunk = parts.iter().zip(by_volume).filter(|(part, _)| part.kind == Kind::Trunk);
     let even = (trunk.clone().count() as f32).recip();
@@ -55,8 +61,8 @@ fn human_shares(parts: &[Part], by_volume: &[f32]) -> Vec<f32> {
             Kind::Trunk => part.kind.mass_share() * (volume / trunk_volume).midpoint(even),
             kind => kind.mass_share(),
         };
-        let excess = volume / usual;
-        usual * (excess / excess.clamp(0.5, 2.0)).sqrt()
+        // Thin limbs keep a person's share, since they must still bear the rest.
+        usual * (volume / usual / 2.0).max(1.0).sqrt()
     };
     parts.iter().zip(by_volume).map(share).collect()
 }

@@ -17,6 +17,9 @@ const BLOCKY_SLICE: f32 = 0.84;
 /// Parts thinner than this for their width get a box: wings, fins.
 const FLAT: f32 = 0.35;
 
+/// Of the stature: a stick figure's limbs get this radius, or they would spin and tunnel.
+const THINNEST_LIMB: f32 = 0.014;
+
 pub(super) fn fit(survey: &Survey, parts: &[Part]) -> Vec<Solid> {
     let mut solids: Vec<Solid> = Vec::new();
     for part in parts {
@@ -49,7 +52,8 @@ fn from_flesh(survey: &Survey, part: &Part) -> Solid {
         None => block = tightest,
     }
     let axis = if part.next.is_some() && is_limb { 0 } else { block.size().max_position() };
-    Solid::capsule(block, axis, radius_about(&block, axis, &part.points))
+    let thinnest = if part.kind.is_long_bone() { THINNEST_LIMB * survey.extent } else { 0.0 };
+    Solid::capsule(block, axis, radius_about(&block, axis, &part.points).max(thinnest))
 }
 
 /// A wing or a fin, but not the patch of flank that moves with the top of a leg.
