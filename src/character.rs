@@ -1,9 +1,10 @@
-//! One character's whole frame: clip, target pose, drive, write-back, shown pose.
+//! One character's whole frame: clip, motors, drive, write-back, late motors, shown pose.
 
 use rapier3d::prelude::RigidBodySet;
 
 use crate::math::Rigid;
-use crate::ragdoll::{Physics, Ragdoll, Rig};
+use crate::motor::{Ground, Layer, MotorContext, MotorSettings, MotorStack, NoGround};
+use crate::ragdoll::{Physics, Ragdoll, RapierGround, Rig};
 use crate::reaction::{Command, Puppet, State};
 use crate::skeleton::{Animator, Model, Pose};
 use crate::{Error, Result};
@@ -20,6 +21,10 @@ pub struct Character {
     target: Pose,
     shown: Pose,
     puppet: Option<Puppet>,
+    motors: MotorStack,
+    late_motors: MotorStack,
+    /// Seconds that the target has advanced since the late motors ran.
+    late_dt: f32,
 }
 
 impl Character {
@@ -35,13 +40,16 @@ impl Character {
             target: rest.clone(),
             shown: rest,
             puppet: None,
+            motors: MotorStack::default(),
+            late_motors: MotorStack::default(),
+            late_dt: 0.0,
         }
     }
 
     /// Gives it bodies in its present pose, in place of any that it had.
     pub fn spawn<'a>(&mut self, rig: &Rig, physics: impl Into<Physics<'a>>) -> Result<()> {
         let mut physics = physics.into();
-        self.animate(0.0);
+        self.animate_in(0.0, &physics);
         let ragdoll = Ragdoll::spawn(rig, &self.target, &mut physics)?;
         self.despawn(physics);
         self.puppet = Some(Puppet::new(ragdoll));
@@ -83,12 +91,42 @@ impl Character {
     /// Advances the animation by the coming step, and drives the bodies toward it.
     pub fn before_step<'a>(&mut self, physics: impl Into<Physics<'a>>) {
         let physics = physics.into();
-        self.animate(physics.parameters.dt);
+        self.animate_in(physics.parameters.dt, &physics);
         self.drive(physics);
     }
 
     /// The first half of [`before_step`](Self::before_step), which many characters can do in parallel.
+    pub fn animate_in<'a>(&mut self, dt: f32, world: impl Into<RapierGround<'a>>) {
+        self.sample(dt);
+        let own = self.puppet.as_ref().map_or(&[][..], |puppet| puppet.ragdoll().handles());
+        self.motors.apply(&mut self.target, &MotorContext::new(dt, &world.into().ignoring(own)));
+        self.take_root_motion();
+    }
+
+    /// Like [`animate_in`](Self::animate_in), over any ground.
+    pub fn animate_on(&mut self, dt: f32, ground: &dyn Ground) {
+        self.sample(dt);
+        self.motors.apply(&mut self.target, &MotorContext::new(dt, ground));
+        self.take_root_motion();
+    }
+
+    /// Like [`animate_in`](Self::animate_in), with feet on the plane of the placement.
     pub fn animate(&mut self, dt: f32) {
+        self.animate_on(dt, &NoGround);
+    }
+
+    /// A character that is off its feet stays where it is, or it would rise far from its bodies.
+    fn take_root_motion(&mut self) {
+        let is_down =
+            matches!(self.state(), State::Falling | State::Down | State::GettingUp | State::Limp);
+        if let Some(motion) = self.motors.root_motion().filter(|_| !is_down) {
+            let moved = motion.apply(self.placement.into());
+            self.placement = Rigid::new(moved.translation, moved.rotation);
+        }
+    }
+
+    fn sample(&mut self, dt: f32) {
+        self.late_dt += dt;
         if self.animator.advance(dt)
             && let Some(puppet) = &mut self.puppet
         {
@@ -113,6 +151,8 @@ impl Character {
             }
             None => self.shown.clone_from(&self.target),
         }
+        let context = MotorContext::without_ground(std::mem::take(&mut self.late_dt));
+        self.late_motors.apply(&mut self.shown, &context);
     }
 
     /// The pose to draw.
@@ -133,6 +173,49 @@ impl Character {
     /// The model that it shows.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// Adds a built-in motor, named after its [kind](MotorSettings::kind): bouncy bones after the
+    /// ragdoll, and any other ahead of it.
+    pub fn add_motor(&mut self, settings: impl Into<MotorSettings>) -> Result<&mut Layer> {
+        let settings = settings.into();
+        let stack = if settings.runs_late() { &mut self.late_motors } else { &mut self.motors };
+        stack.add(settings.kind(), settings, &self.model)
+    }
+
+    /// Finds a motor's layer by its name, in either stack.
+    pub fn layer(&self, name: &str) -> Result<&Layer> {
+        let layers = || self.motors.layers().iter().chain(self.late_motors.layers());
+        layers()
+            .find(|layer| layer.name() == name)
+            .ok_or_else(|| Error::unknown_name("motor", name, layers().map(Layer::name)))
+    }
+
+    /// Finds a motor's layer by its name, to change.
+    pub fn layer_mut(&mut self, name: &str) -> Result<&mut Layer> {
+        self.layer(name)?;
+        let is_late = self.motors.layers().iter().all(|layer| layer.name() != name);
+        if is_late { self.late_motors.layer_mut(name) } else { self.motors.layer_mut(name) }
+    }
+
+    /// The motors that shape the target, ahead of the ragdoll.
+    pub fn motors(&self) -> &MotorStack {
+        &self.motors
+    }
+
+    /// Those motors, to change.
+    pub fn motors_mut(&mut self) -> &mut MotorStack {
+        &mut self.motors
+    }
+
+    /// The motors that change the shown pose, after the ragdoll. They cast no rays and move no placement.
+    pub fn late_motors(&self) -> &MotorStack {
+        &self.late_motors
+    }
+
+    /// Those motors, to change.
+    pub fn late_motors_mut(&mut self) -> &mut MotorStack {
+        &mut self.late_motors
     }
 
     /// The clip player.

@@ -2,6 +2,7 @@
 
 mod drive;
 mod fit;
+mod ground;
 mod instance;
 mod joints;
 mod physics;
@@ -15,6 +16,7 @@ mod write_back;
 
 pub(crate) use fit::BodyChoices;
 pub use fit::FitOptions;
+pub use ground::RapierGround;
 pub use instance::{BodyMotion, Ragdoll};
 pub use physics::Physics;
 pub(crate) use profile::check_positive;

@@ -16,6 +16,12 @@ const SCENES: &[(&str, &str)] = embed!(include_str, "scenes", "ron":
     "weights",
     "drives",
     "stairs",
+    "look_at",
+    "poses",
+    "foot_ik",
+    "gecko",
+    "gecko_ragdoll",
+    "bunny",
 );
 
 const CHARACTERS: &[(&str, &[u8])] =

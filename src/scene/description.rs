@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::{Bound, Event, Prop, PropShape, builtin};
+use super::{Bound, Event, Marker, MotorEntry, Prop, PropShape, builtin};
 use crate::error::check_range;
 use crate::formats::{ProfileFile, ron, save_atomically, text};
 use crate::math::Rigid;
+use crate::motor::JointLimit;
 use crate::ragdoll::{Drive, Gains, Recovery, WeightChange};
 use crate::{Error, ErrorKind, Result};
 
@@ -37,6 +38,9 @@ pub struct Scene {
     /// Obstacles and loose objects.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub props: Vec<Prop>,
+    /// Points that motors follow.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub targets: Vec<Marker>,
     /// At least one.
     pub characters: Vec<Actor>,
     /// What happens, and when.
@@ -135,6 +139,12 @@ pub struct Actor {
     /// Whether hits weaken it and knock it down.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub reactions: bool,
+    /// Its motors, in the order that they run.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub motors: Vec<MotorEntry>,
+    /// Limits on the pose that its motors make, ahead of the ragdoll.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<JointLimit>,
 }
 
 pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -151,6 +161,7 @@ impl Default for Scene {
             world: World::default(),
             camera: None,
             props: Vec::new(),
+            targets: Vec::new(),
             characters: Vec::new(),
             timeline: Vec::new(),
             expect: Vec::new(),
@@ -184,6 +195,8 @@ impl Default for Actor {
             recovery: None,
             weights: Vec::new(),
             reactions: true,
+            motors: Vec::new(),
+            limits: Vec::new(),
         }
     }
 }
@@ -306,6 +319,7 @@ impl Scene {
             self.characters.len() as f32,
             1.0..=MOST_CHARACTERS as f32,
         )?;
+        super::markers::validate(&self.targets)?;
         for (prop, number) in self.props.iter().zip(1..) {
             prop.validate().map_err(|error| error.at(format_args!("prop {number}")))?;
         }

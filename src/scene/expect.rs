@@ -4,13 +4,13 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CastMember, Scene};
+use super::{Actor, CastMember, Scene, Shown};
 use crate::error::check_range;
 use crate::reaction::State;
 use crate::skeleton::BoneRef;
 use crate::{Character, Error, Result};
 
-/// A figure of one character, taken from Rapier's bodies.
+/// A figure of one character, taken from Rapier's bodies unless it is [`Shown`](Self::Shown).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Measure {
@@ -28,11 +28,16 @@ pub enum Measure {
     Asleep,
     /// 1 while the character is in this state, else 0.
     InState(State),
+    /// A figure of the pose that is drawn, which needs no ragdoll.
+    Shown(Shown),
 }
 
 impl Measure {
     /// The figure now. None if the character lacks what it needs.
     pub fn of(&self, character: &Character) -> Option<f32> {
+        if let Self::Shown(figure) = self {
+            return figure.of(character);
+        }
         let ragdoll = character.ragdoll()?;
         let body =
             |bone: &BoneRef| ragdoll.rig().body_of(bone.resolve(ragdoll.rig().skeleton()).ok()?);
@@ -47,10 +52,14 @@ impl Measure {
             }
             Self::Asleep => ragdoll.is_asleep().into(),
             Self::InState(state) => (character.state() == *state).into(),
+            Self::Shown(_) => return None,
         })
     }
 
-    fn validate(&self, member: &CastMember) -> Result<()> {
+    fn validate(&self, actor: &Actor, member: &CastMember) -> Result<()> {
+        if let Self::Shown(figure) = self {
+            return figure.validate(actor, &member.model);
+        }
         member
             .rig
             .as_ref()
@@ -107,7 +116,8 @@ impl Bound {
             check_range(&format!("the start of `{name}`"), low, f32::NEG_INFINITY..=high)?;
         }
         let who = scene.characters_named(self.who.as_deref())?;
-        who.into_iter().try_for_each(|index| self.of.validate(&cast[index]))
+        who.into_iter()
+            .try_for_each(|index| self.of.validate(&scene.characters[index], &cast[index]))
     }
 }
 
@@ -183,7 +193,7 @@ impl Watch {
             "" => format!("character {}", self.character + 1),
             name => name.into(),
         };
-        let what = crate::formats::ron::to_text(of).unwrap_or_default();
+        let what = ::ron::to_string(of).unwrap_or_default();
         let span = format!("{from} to {} s", until.unwrap_or(scene.seconds));
         let values = [(self.sum / self.count as f64) as f32, self.peak, self.least];
         // A NaN leaves the extremes alone, but never the sum.

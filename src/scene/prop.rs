@@ -55,6 +55,15 @@ pub enum PropShape {
         /// Their width, along X.
         width: f32,
     },
+    /// A square of rolling ground, which comes down to the origin at its middle and its edges.
+    Hills {
+        /// The length of each side.
+        size: f32,
+        /// The height of the tallest hill.
+        height: f32,
+        /// The usual distance between hills.
+        spacing: f32,
+    },
     /// Everything below the origin, without end.
     Floor,
 }
@@ -85,6 +94,9 @@ impl Prop {
         match self.shape {
             PropShape::Box { size } => vec![(block(size), Vec3::ZERO)],
             PropShape::Ball { radius } => vec![(SharedShape::ball(radius), Vec3::ZERO)],
+            PropShape::Hills { size, height, spacing } => {
+                vec![(super::hills::shape(size, height, spacing), Vec3::ZERO)]
+            }
             PropShape::Floor => vec![(SharedShape::halfspace(Vec3::Y), Vec3::ZERO)],
             PropShape::Stairs { steps, rise, run, width } => (0..steps)
                 .map(|step| {
@@ -119,6 +131,10 @@ impl Prop {
             PropShape::Stairs { steps, rise, run, width } => {
                 check_range("steps", steps.into(), 1.0..=1000.0)?;
                 Vec3::new(rise, run, width)
+            }
+            PropShape::Hills { size, height, spacing } => {
+                check_range("the mass of hills", self.mass.unwrap_or(0.0), 0.0..=0.0)?;
+                Vec3::new(size, height, spacing)
             }
             PropShape::Floor => {
                 check_range("a floor's mass", self.mass.unwrap_or(0.0), 0.0..=0.0)?;

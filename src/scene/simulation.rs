@@ -7,7 +7,7 @@ use rapier3d::prelude::{PhysicsWorld, RigidBodySet};
 use rayon::prelude::*;
 
 use super::expect::Watch;
-use super::{Action, Actor, CastMember, Event, Report, Stage, Timeline};
+use super::{Action, Actor, CastMember, Event, Markers, Report, Stage, Timeline};
 use crate::ragdoll::Ragdoll;
 use crate::{Character, Result};
 
@@ -23,6 +23,7 @@ pub struct Simulation {
     /// How fast each character is carried along.
     velocities: Vec<Vec3>,
     timeline: Timeline,
+    markers: Markers,
     watches: Vec<Watch>,
     totals: Totals,
 }
@@ -46,17 +47,19 @@ impl Simulation {
         world.gravity = Vec3::NEG_Y * scene.world.gravity;
         world.integration_parameters.dt = scene.hz.recip();
         scene.props_and_floor().for_each(|prop| prop.spawn(&mut world));
+        let markers = Markers::new(scene);
         let characters = scene
             .characters
             .iter()
             .zip(stage.cast())
-            .map(|(actor, member)| spawn(actor, member, &mut world));
+            .map(|(actor, member)| spawn(actor, member, &markers, &mut world));
         Ok(Self {
             characters: characters.collect::<Result<_>>().map_err(|error| scene.locate(error))?,
             stage: stage.clone(),
             world,
             velocities: scene.characters.iter().map(|actor| actor.velocity).collect(),
             timeline: Timeline::new(scene),
+            markers,
             watches: Watch::all(scene)?,
             totals: Totals::default(),
         })
@@ -87,7 +90,8 @@ impl Simulation {
             placement.translation += velocity * dt;
             character.set_placement(placement);
         }
-        for_each(&mut self.characters, |character| character.animate(dt));
+        self.move_targets(dt)?;
+        for_each(&mut self.characters, |character| character.animate_in(dt, &self.world));
         self.characters.iter_mut().for_each(|character| character.drive(&mut self.world));
         self.world.step();
         for_each(&mut self.characters, |character| character.after_step(&self.world.bodies));
@@ -116,6 +120,16 @@ impl Simulation {
     /// The characters, to command between steps.
     pub fn characters_mut(&mut self) -> &mut [Character] {
         &mut self.characters
+    }
+
+    /// Where the scene's targets are.
+    pub fn markers(&self) -> &Markers {
+        &self.markers
+    }
+
+    /// The scene's targets, to move between steps.
+    pub fn markers_mut(&mut self) -> &mut Markers {
+        &mut self.markers
     }
 
     /// The Rapier world.
@@ -148,12 +162,30 @@ impl Simulation {
         }
     }
 
+    fn move_targets(&mut self, dt: f32) -> Result<()> {
+        self.markers.advance(dt);
+        for (actor, character) in self.stage.scene().characters.iter().zip(&mut self.characters) {
+            for entry in &actor.motors {
+                if let Ok(layer) = character.layer_mut(entry.layer_name()) {
+                    entry.aim(layer, &self.markers)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn play(&mut self, event: &Event) -> Result<()> {
+        if let Action::MoveTarget { target, to, over } = &event.action {
+            self.markers.send(target, *to, *over)?;
+        }
         if let Action::Throw(prop) = &event.action {
             prop.spawn(&mut self.world);
         }
         for index in self.stage.scene().characters_named(event.who.as_deref())? {
             let character = &mut self.characters[index];
+            if let Some(Ok(layer)) = event.action.motor().map(|name| character.layer_mut(name)) {
+                event.action.change_motor(layer, &self.stage.cast()[index].model)?;
+            }
             match (&event.action, event.action.command()) {
                 (_, Some(command)) if character.ragdoll().is_some() => character.apply(command)?,
                 (Action::Play { clip, fade }, _) => character.play(clip, *fade)?,
@@ -178,7 +210,12 @@ impl Totals {
     }
 }
 
-fn spawn(actor: &Actor, member: &CastMember, world: &mut PhysicsWorld) -> Result<Character> {
+fn spawn(
+    actor: &Actor,
+    member: &CastMember,
+    markers: &Markers,
+    world: &mut PhysicsWorld,
+) -> Result<Character> {
     let mut character = Character::new(&member.model);
     if let Some(clip) = &actor.clip {
         character.play(clip, 0.0)?;
@@ -186,6 +223,9 @@ fn spawn(actor: &Actor, member: &CastMember, world: &mut PhysicsWorld) -> Result
     let duration = character.animator().clip().map_or(0.0, |clip| clip.duration());
     character.animator_mut().seek(actor.phase * duration);
     character.set_placement(actor.placement());
+    let [early, late] = actor.motor_stacks(&member.model, markers)?;
+    *character.motors_mut() = early;
+    *character.late_motors_mut() = late;
     if let Some(rig) = &member.rig {
         character.spawn(rig, world)?;
     }

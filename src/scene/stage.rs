@@ -1,6 +1,6 @@
 //! A scene with its files read and its names checked.
 
-use super::{Actor, ModelSource, Scene};
+use super::{Actor, Markers, ModelSource, Scene};
 use crate::error::check_range;
 use crate::formats::ProfileFile;
 use crate::ragdoll::Rig;
@@ -60,6 +60,7 @@ impl Stage {
 
 fn load_cast(scene: &Scene) -> Result<Vec<CastMember>> {
     scene.validate()?;
+    let markers = Markers::new(scene);
     let mut cast: Vec<CastMember> = Vec::with_capacity(scene.characters.len());
     // The first actor of each kind, so that a crowd is loaded and fitted once.
     let mut kinds: Vec<usize> = Vec::new();
@@ -82,6 +83,7 @@ fn load_cast(scene: &Scene) -> Result<Vec<CastMember>> {
             CastMember::load(scene, actor, model).map_err(place)?
         };
         member.check(actor).map_err(place)?;
+        actor.motor_stacks(&member.model, &markers).map_err(place)?;
         cast.push(member);
     }
     for (event, number) in scene.timeline.iter().zip(1..) {

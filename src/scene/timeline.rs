@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{CastMember, Prop, Scene};
 use crate::Result;
 use crate::error::check_range;
+use crate::motor::{MotorSettings, WhileFading};
 use crate::ragdoll::{Drive, WeightChange};
 use crate::reaction::{Blast, Command, Hit};
 
@@ -53,6 +54,36 @@ pub enum Action {
     },
     /// Adds a prop to the world.
     Throw(Prop),
+    /// Eases a motor's weight, on each character that has the motor.
+    Fade {
+        /// The motor's name.
+        motor: String,
+        /// The weight to reach.
+        weight: f32,
+        /// Seconds that it takes.
+        #[serde(default)]
+        over: f32,
+        /// What happens if another fade is running.
+        #[serde(default)]
+        while_fading: WhileFading,
+    },
+    /// Gives a motor new settings, on each character that has the motor.
+    Configure {
+        /// The motor's name.
+        motor: String,
+        /// They replace the old ones whole.
+        settings: Box<MotorSettings>,
+    },
+    /// Takes one of the scene's targets off its path.
+    MoveTarget {
+        /// The target's name.
+        target: String,
+        /// Where it goes and stays.
+        to: Vec3,
+        /// Seconds that it takes.
+        #[serde(default)]
+        over: f32,
+    },
 }
 
 impl Event {
@@ -63,6 +94,7 @@ impl Event {
 
     pub(super) fn validate(&self, scene: &Scene, cast: &[CastMember]) -> Result<()> {
         check_range("the time", self.at, 0.0..=1e9)?;
+        self.action.check_motors(scene, cast, &scene.characters_named(self.who.as_deref())?)?;
         for member in
             scene.characters_named(self.who.as_deref())?.into_iter().map(|index| &cast[index])
         {

@@ -20,6 +20,8 @@ pub struct Foot {
     /// The foot bone's rotation at rest, in the character's axes.
     pub(super) at_rest: Quat,
     pub(super) motion: Motion,
+    /// Where the foot bone was last sent, in the world.
+    pub(super) placed: Vec3,
 }
 
 /// Where a foot is. Its frames are on the ground, with the character's axes tilted to the slope.
@@ -54,6 +56,11 @@ impl Foot {
     /// Whether it is on the ground.
     pub fn is_planted(&self) -> bool {
         self.motion.step.is_none()
+    }
+
+    /// Where its bone is held in the world, while it is on the ground.
+    pub fn planted_at(&self) -> Option<Vec3> {
+        self.is_planted().then_some(self.placed)
     }
 
     /// How many steps it has finished since the motor was reset: a cue for footfall sounds.

@@ -46,6 +46,7 @@ pub(super) fn feet(
             ankle_height: ankle.y - rig.floor,
             at_rest: rig.axes_in(leg.foot).inverse(),
             motion: Motion::default(),
+            placed: Vec3::ZERO,
             leg,
         }
     };

@@ -122,6 +122,7 @@ impl Motor for Stepping {
         self.body.carry(pose, &self.feet, &stance, self.settings.tilt);
         for foot in &mut self.feet {
             let goal = foot.goal(stance.scale);
+            foot.placed = goal.translation;
             foot.leg.place(pose, goal.translation, goal.rotation);
         }
     }

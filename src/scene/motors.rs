@@ -1,0 +1,152 @@
+//! A character's motors, as a scene lists them.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Action, Actor, CastMember, Markers, Scene};
+use crate::error::check_range;
+use crate::motor::{Layer, MotorSettings, MotorStack};
+use crate::skeleton::Model;
+use crate::{Error, Result};
+
+/// One motor of an [`Actor`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct MotorEntry {
+    /// What events call it. By default, its [kind](MotorSettings::kind).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// What it does.
+    pub motor: MotorSettings,
+    /// The scene's targets that it follows, in the order of the motor's own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub targets: Vec<String>,
+    /// Its weight at the start; 1 by default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weight: Option<f32>,
+    /// Factors on that weight, each for a bone and its descendants. Later ones win.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bone_weights: Vec<(String, f32)>,
+    /// Its own update rate, in hertz. By default it runs every step.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rate: Option<f32>,
+    /// Whether it runs after the ragdoll. By default only bouncy bones do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub late: Option<bool>,
+}
+
+impl MotorEntry {
+    /// A motor at full weight, with no targets.
+    pub fn new(motor: impl Into<MotorSettings>) -> Self {
+        let (motor, targets, bone_weights) = (motor.into(), Vec::new(), Vec::new());
+        Self { name: None, motor, targets, weight: None, bone_weights, rate: None, late: None }
+    }
+
+    /// The name of its layer.
+    pub fn layer_name(&self) -> &str {
+        self.name.as_deref().unwrap_or(self.motor.kind())
+    }
+
+    /// Moves `layer`'s targets to the markers that this entry names.
+    pub fn aim(&self, layer: &mut Layer, markers: &Markers) -> Result<()> {
+        let mut pairs = self.targets.iter().zip(layer.targets_mut());
+        pairs.try_for_each(|(name, target)| markers.place(name, target))
+    }
+
+    fn set_up(&self, layer: &mut Layer, model: &Model, markers: &Markers) -> Result<()> {
+        let (named, taken) = (self.targets.len(), layer.targets().len());
+        if named > taken {
+            return Err(Error::invalid(format_args!("it takes {taken} targets, not {named}")));
+        }
+        check_range("weight", self.weight.unwrap_or(1.0), 0.0..=1.0)?;
+        layer.set_weight(self.weight.unwrap_or(1.0));
+        for (bone, weight) in &self.bone_weights {
+            check_range("a bone's weight", *weight, 0.0..=1.0)?;
+            layer.set_bone_weights(model.skeleton.subtree(model.skeleton.find(bone)?), *weight);
+        }
+        self.aim(layer, markers)
+    }
+}
+
+impl Actor {
+    /// Builds its motors: those that run ahead of the ragdoll, and those that run after it.
+    pub fn motor_stacks(&self, model: &Model, markers: &Markers) -> Result<[MotorStack; 2]> {
+        let mut stacks = <[MotorStack; 2]>::default();
+        for entry in &self.motors {
+            let name = entry.layer_name();
+            if stacks.iter().flat_map(MotorStack::layers).any(|layer| layer.name() == name) {
+                let cause = format!("two motors are named \"{name}\"; give one another `name`");
+                return Err(Error::invalid(cause));
+            }
+            let stack = &mut stacks[usize::from(entry.late.unwrap_or(entry.motor.runs_late()))];
+            let layer = stack.add(name, entry.motor.clone(), model)?.set_rate(entry.rate)?;
+            let place = |error: Error| error.at(format_args!("motor \"{name}\""));
+            entry.set_up(layer, model, markers).map_err(place)?;
+        }
+        if !self.limits.is_empty() {
+            stacks[0].set_limits(&self.limits, model)?;
+        }
+        Ok(stacks)
+    }
+}
+
+impl Action {
+    /// The name of the motor that the action changes, if it changes one.
+    pub fn motor(&self) -> Option<&str> {
+        match self {
+            Self::Fade { motor, .. } | Self::Configure { motor, .. } => Some(motor),
+            _ => None,
+        }
+    }
+
+    /// Makes that change to the motor's layer.
+    pub fn change_motor(&self, layer: &mut Layer, model: &Model) -> Result<()> {
+        match *self {
+            Self::Fade { weight, over, while_fading, .. } => {
+                layer.fade_to(weight, over, while_fading);
+                Ok(())
+            }
+            Self::Configure { ref settings, .. } => {
+                layer.configure(settings.as_ref().clone(), model)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks an action on motors or targets, for the characters at the indices `who`.
+    pub(super) fn check_motors(
+        &self,
+        scene: &Scene,
+        cast: &[CastMember],
+        who: &[usize],
+    ) -> Result<()> {
+        match self {
+            Self::Fade { weight, over, .. } => {
+                check_range("weight", *weight, 0.0..=1.0)?;
+                check_range("over", *over, 0.0..=1e6)?;
+            }
+            Self::MoveTarget { target, to, over } => {
+                check_range("the length of `to`", to.length(), 0.0..=1e6)?;
+                check_range("over", *over, 0.0..=1e6)?;
+                Markers::new(scene).send(target, *to, *over)?;
+            }
+            _ => {}
+        }
+        let Some(motor) = self.motor() else { return Ok(()) };
+        let names =
+            |index: usize| scene.characters[index].motors.iter().map(MotorEntry::layer_name);
+        let owners: Vec<usize> =
+            who.iter().copied().filter(|&index| names(index).any(|name| name == motor)).collect();
+        if owners.is_empty() {
+            let choices: std::collections::BTreeSet<&str> =
+                who.iter().flat_map(|&index| names(index)).collect();
+            return Err(Error::unknown_name("motor", motor, choices));
+        }
+        match self {
+            Self::Configure { settings, .. } => {
+                owners.iter().try_for_each(|&index| settings.build(&cast[index].model).map(drop))
+            }
+            _ => Ok(()),
+        }
+    }
+}
