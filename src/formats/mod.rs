@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+mod bvh;
 mod gltf;
 mod model;
 mod profile;

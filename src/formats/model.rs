@@ -1,10 +1,10 @@
-//! Loading a [`Model`], whatever its format.
+//! Loading a [`Model`], whatever its format, and writing it back with a clip.
 
 use std::path::Path;
 
-use super::gltf;
 use super::text::{self, MEBIBYTE};
-use crate::skeleton::Model;
+use super::{bvh, gltf};
+use crate::skeleton::{Clip, Model, Source};
 use crate::{Error, Result};
 
 /// The largest model file, and the most that its external buffers may add.
@@ -13,12 +13,12 @@ pub(super) const MOST_MODEL_BYTES: u64 = 256 * MEBIBYTE;
 const TALLEST: f32 = 20.0;
 
 impl Model {
-    /// Reads a `.glb`, `.gltf` or `.vrm` file. The content decides the format, not the extension.
-    /// Textures are not read, and nothing is fetched from the network.
+    /// Reads a `.glb`, `.gltf`, `.vrm` or `.bvh` file. The content decides the format, not the
+    /// extension. Textures are not read, and nothing is fetched from the network.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let bytes = text::read_bytes(path, MOST_MODEL_BYTES)?;
-        read(&bytes, path.parent()).map_err(|error| error.in_file(path))
+        read(&bytes, Some(path)).map_err(|error| error.in_file(path))
     }
 
     /// Like [`load`](Self::load), for a file in memory. It cannot refer to other files.
@@ -27,15 +27,50 @@ impl Model {
         text::refuse_lfs_pointer(bytes)?;
         read(bytes, None)
     }
+
+    /// A `.glb` of this model with `clip` added, in place of any clip of the same name.
+    ///
+    /// A glTF or VRM is written whole, in its own units, with the clip on its own nodes and its
+    /// buffers and images inside; its file is read again for that. Any other model gives its
+    /// skeleton, in metres.
+    pub fn bake(&self, clip: &Clip) -> Result<Vec<u8>> {
+        match &self.source {
+            None => gltf::bake::onto_skeleton(&self.skeleton, clip),
+            Some(Source::Memory(bytes)) => gltf::bake::into_file(bytes, None, &self.skeleton, clip),
+            Some(Source::File(path)) => {
+                let bytes = text::read_bytes(path, MOST_MODEL_BYTES)?;
+                gltf::bake::into_file(&bytes, path.parent(), &self.skeleton, clip)
+                    .map_err(|error| error.in_file(path))
+            }
+        }
+    }
 }
 
-fn read(bytes: &[u8], folder: Option<&Path>) -> Result<Model> {
+fn read(bytes: &[u8], path: Option<&Path>) -> Result<Model> {
     let opening = text::opening(bytes);
+    if is_bvh(&opening) {
+        let name = path.and_then(Path::file_stem).map_or("motion".into(), |s| s.to_string_lossy());
+        let model = bvh::read(&text::decode(bytes), &name)?;
+        let metres = if model.skeleton.roles().is_empty() { 0.1..3.0 } else { 0.9..2.5 };
+        let is_in_metres = metres.contains(&model.height()) || model.height() == 0.0;
+        return if is_in_metres { Ok(model) } else { in_plausible_units(model) };
+    }
     if !(bytes.starts_with(b"glTF") || opening.starts_with('{')) {
         return Err(Error::invalid(why_unreadable(&opening)));
     }
-    let model = gltf::read(bytes, folder)?;
+    let mut model = gltf::read(bytes, path.and_then(Path::parent))?;
+    model.source =
+        Some(path.map_or_else(|| Source::Memory(bytes.into()), |path| Source::File(path.into())));
     if model.height() > TALLEST { in_plausible_units(model) } else { Ok(model) }
+}
+
+fn is_bvh(opening: &str) -> bool {
+    let mut lines =
+        opening.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    lines
+        .next()
+        .and_then(|line| line.get(..9))
+        .is_some_and(|word| word.eq_ignore_ascii_case("HIERARCHY"))
 }
 
 fn why_unreadable(opening: &str) -> &'static str {
@@ -47,7 +82,7 @@ fn why_unreadable(opening: &str) -> &'static str {
     } else if opening.is_empty() {
         "the file is empty"
     } else {
-        "this is not a glTF or VRM file"
+        "this is not a glTF, VRM or BVH file"
     }
 }
 

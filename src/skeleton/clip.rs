@@ -88,6 +88,16 @@ impl<T: Keyframe> Track<T> {
         &self.times
     }
 
+    /// The keys' values; three for each key of a cubic track.
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// How it passes between keys.
+    pub fn interpolation(&self) -> Interpolation {
+        self.interpolation
+    }
+
     /// The value at `time` seconds. The first and last keys hold beyond the ends.
     pub fn sample(&self, time: f32) -> T {
         let next = self.times.partition_point(|&key| key <= time);

@@ -1,8 +1,9 @@
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Clip, Pose, Role, Skeleton};
+use super::{Clip, Pose, Role, Roles, Skeleton};
 use crate::math::LocalTransform;
 use crate::{Error, Result};
 
@@ -37,6 +38,14 @@ pub struct Model {
     pub skin: Arc<[SkinPoint]>,
     /// What was assumed or left out in loading, for the user to read.
     pub notes: Vec<String>,
+    pub(crate) source: Option<Source>,
+}
+
+/// The glTF that a model was read from, which baking adds to.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    File(PathBuf),
+    Memory(Arc<[u8]>),
 }
 
 impl Model {
@@ -47,6 +56,7 @@ impl Model {
             clips: clips.into_iter().map(Arc::new).collect(),
             skin: skin.into(),
             notes: Vec::new(),
+            source: None,
         }
     }
 
@@ -65,6 +75,28 @@ impl Model {
     pub fn default_clip(&self) -> Option<&Arc<Clip>> {
         let idles = self.clips.iter().filter(|clip| clip.name().to_lowercase().contains("idle"));
         idles.min_by_key(|clip| clip.name().len()).or(self.clips.first())
+    }
+
+    /// The same model with these bones, by name, in these roles. Other roles stay as recognised,
+    /// unless their bone is taken.
+    pub fn with_roles<Name: AsRef<str>>(
+        mut self,
+        bones: impl IntoIterator<Item = (Role, Name)>,
+    ) -> Result<Self> {
+        let find = |(role, name): (Role, Name)| Ok((role, self.skeleton.find(name.as_ref())?));
+        let stated: Roles = bones.into_iter().map(find).collect::<Result<_>>()?;
+        if let Some((role, bone)) = stated.iter().find(|&(role, b)| stated.role_of(b) != Some(role))
+        {
+            let name = &self.skeleton.bones()[bone].name;
+            return Err(Error::invalid(format_args!(
+                "bone \"{name}\" has a role already, so it cannot be {}",
+                role.name()
+            )));
+        }
+        let kept = self.skeleton.roles().iter().filter(|&(_, bone)| stated.role_of(bone).is_none());
+        let roles = kept.chain(stated.iter()).collect();
+        self.skeleton = Arc::new(Skeleton::clone(&self.skeleton).with_roles(roles));
+        Ok(self)
     }
 
     /// Metres per file unit.

@@ -3,6 +3,8 @@
 
 use std::path::PathBuf;
 
+use sinew::skeleton::Model;
+
 /// The path of a file in the corpus, such as `characters/Fox.glb`.
 pub fn path(file: &str) -> PathBuf {
     let folder = std::env::var_os("SINEW_CORPUS").expect("SINEW_CORPUS names the corpus folder");
@@ -26,3 +28,19 @@ pub const CHARACTERS: &[&str] = &[
     "characters/rigify_lumberjack.glb",
     "characters/vrm1_pixiv_uvtest.vrm",
 ];
+
+/// Every capture of a person.
+pub const HUMAN_MOTION: &[&str] = &[
+    "mocap/cmu_12_01_walk.bvh",
+    "mocap/cmu_max_131_03_metres.bvh",
+    "mocap/fair_jumping.bvh",
+    "mocap/mass_cartwheel.bvh",
+    "mocap/mass_run.bvh",
+    "mocap/pybvh_mixed_orders.bvh",
+];
+
+/// Every character that is a humanoid, with its file's name.
+pub fn humanoids() -> Vec<(&'static str, Model)> {
+    let models = CHARACTERS.iter().map(|&file| (file, Model::load(path(file)).unwrap()));
+    models.filter(|(_, model)| !model.skeleton.roles().is_empty()).collect()
+}

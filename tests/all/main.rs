@@ -1,11 +1,17 @@
 //! Every integration test, in one binary because linking Bevy is slow.
 
+mod bvh;
 mod corpus;
 mod figures;
 mod fit;
 mod fit_corpus;
+mod gltf;
+mod humanoid;
+mod motors;
 mod motors;
 mod profile_file;
+mod profile_file;
+mod retarget;
 mod rig_command;
 mod rigs;
 mod roles;

@@ -2,7 +2,7 @@
 
 use sinew::glam::{Quat, Vec3};
 use sinew::math::LocalTransform;
-use sinew::skeleton::{Bone, Model, ModelBuilder};
+use sinew::skeleton::{Bone, Model, ModelBuilder, Pose, Role};
 
 /// Where a 1.8 m person's joints are in a T-pose, on the left side, facing +Z.
 pub fn place(landmark: &str) -> Vec3 {
@@ -183,4 +183,36 @@ pub fn families() -> Vec<(&'static str, Vec<Joint>)> {
         ("plain", joints(plain, ["left", "right"])),
         ("flat", joints(flat, ["L", "R"])),
     ]
+}
+
+/// `joints` with each place changed.
+pub fn moved(mut joints: Vec<Joint>, change: impl Fn(Vec3) -> Vec3) -> Vec<Joint> {
+    for joint in &mut joints {
+        joint.place = change(joint.place);
+    }
+    joints
+}
+
+/// Where the bone that plays `role` is, in the character's own space: +Z forward.
+pub fn own_place(pose: &Pose, forward: Vec3, role: Role) -> Option<Vec3> {
+    let place = pose.world(pose.skeleton().roles().get(role)?).translation();
+    Some(Quat::from_rotation_y(-forward.x.atan2(forward.z)) * place)
+}
+
+/// The way each of the eight limb segments points, where the rig has both its ends.
+pub fn limb_directions(pose: &Pose, forward: Vec3) -> Vec<Option<Vec3>> {
+    use Role::*;
+    let ends = [LeftLowerArm, LeftHand, LeftLowerLeg, LeftFoot];
+    let direction = |end: Role| {
+        Some(
+            (own_place(pose, forward, end)? - own_place(pose, forward, end.parent()?)?).normalize(),
+        )
+    };
+    ends.into_iter().flat_map(|end| [end, end.mirrored()]).map(direction).collect()
+}
+
+/// The largest angle in degrees between like segments.
+pub fn worst_degrees(a: &[Option<Vec3>], b: &[Option<Vec3>]) -> f32 {
+    let pairs = a.iter().zip(b).filter_map(|(a, b)| a.zip(*b));
+    pairs.map(|(a, b)| a.cross(b).length().atan2(a.dot(b)).to_degrees()).reduce(f32::max).unwrap()
 }

@@ -6,7 +6,7 @@ use sinew::glam::{Quat, Vec3};
 use sinew::skeleton::{Model, Pose, Role};
 
 use crate::corpus;
-use crate::rigs::{self, Joint};
+use crate::rigs::{self, Joint, moved};
 
 fn assert_roles(style: &str, joints: &[Joint], is_checked: fn(&str) -> bool) {
     let model = rigs::model(joints, rigs::rolled);
@@ -22,13 +22,6 @@ fn assert_roles(style: &str, joints: &[Joint], is_checked: fn(&str) -> bool) {
 fn nameless(mut joints: Vec<Joint>) -> Vec<Joint> {
     for (index, joint) in joints.iter_mut().enumerate() {
         joint.name = format!("x{}", index * 7919 % 1009);
-    }
-    joints
-}
-
-fn moved(mut joints: Vec<Joint>, change: impl Fn(Vec3) -> Vec3) -> Vec<Joint> {
-    for joint in &mut joints {
-        joint.place = change(joint.place);
     }
     joints
 }

@@ -52,6 +52,11 @@ impl<'a> Buffers<'a> {
         Ok(Self { document, data, numbers_left: Cell::new(MOST_NUMBERS) })
     }
 
+    /// The data of one buffer.
+    pub fn bytes(&self, buffer: usize) -> Option<&[u8]> {
+        self.data.get(buffer)?.as_deref()
+    }
+
     /// Whether the accessor's data exists only in meshopt's compressed form.
     pub fn is_compressed(&self, accessor: usize) -> bool {
         let view = self.document.accessors.get(accessor).and_then(|found| found.buffer_view);

@@ -35,6 +35,17 @@ impl<'a> Container<'a> {
     }
 }
 
+/// The `.glb` of these two parts.
+pub(super) fn pack(json: Vec<u8>, binary: Vec<u8>) -> Result<Vec<u8>> {
+    if u32::try_from(json.len() + binary.len() + 64).is_err() {
+        return Err(Error::invalid("a .glb cannot hold more than 4 GiB"));
+    }
+    let header = gltf::binary::Header { magic: *b"glTF", version: 2, length: 0 };
+    gltf::Glb { header, json: json.into(), bin: Some(binary.into()) }
+        .to_vec()
+        .map_err(Error::invalid)
+}
+
 pub(super) fn unsupported_version(version: impl std::fmt::Display) -> Error {
     Error::invalid(format_args!(
         "this is glTF {version}, and Sinew reads glTF 2; export it as that"

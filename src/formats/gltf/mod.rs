@@ -4,6 +4,7 @@
 //! refuse a file for faults in materials or extensions that a ragdoll has no use for.
 
 mod animation;
+pub(super) mod bake;
 mod buffers;
 mod container;
 mod document;

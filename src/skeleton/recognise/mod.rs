@@ -21,6 +21,11 @@ pub(crate) struct Sighting {
     pub roles: Roles,
     /// How far the pose is from mirroring itself, in trunk lengths.
     pub asymmetry: f32,
+    /// Radians between the trunk and the line of the legs.
+    pub stoop: f32,
+    /// Unit vectors up the body and toward its left.
+    pub up: Vec3,
+    pub left: Vec3,
 }
 
 /// The humanoid that `pose` shows, if any. `skin` may be empty.
@@ -38,7 +43,13 @@ fn sight(figure: &Figure<'_>) -> Option<Sighting> {
     let mut roles = Roles::default();
     trunk::assign(figure, &limbs, &mut roles)?;
     extremities::assign(figure, &limbs, &mut roles);
-    Some(Sighting { roles, asymmetry: limbs.asymmetry(figure) })
+    Some(Sighting {
+        roles,
+        asymmetry: limbs.asymmetry(figure),
+        stoop: limbs.stoop(figure),
+        up: limbs.trunk(figure).try_normalize()?,
+        left: limbs.left(figure),
+    })
 }
 
 /// Animals are often rigged with a person's names, so named limbs must also stand, lie or sit as a

@@ -1,0 +1,103 @@
+//! BVH motion capture.
+
+mod parse;
+mod stance;
+
+use glam::{Quat, Vec3};
+
+use self::parse::{Bvh, Joint, Property};
+use crate::Result;
+use crate::math::LocalTransform;
+use crate::skeleton::{Bone, Channel, Clip, Interpolation, Keyframe, Model, ModelBuilder, Track};
+
+/// Reads a model with one clip, called `name`, stood upright but still in the file's units.
+pub(super) fn read(text: &str, name: &str) -> Result<Model> {
+    let bvh = parse::parse(text)?;
+    let frames = bvh.numbers.len().checked_div(bvh.row_length).unwrap_or(0);
+    let times: Vec<f32> =
+        (0..frames).map(|frame| (frame as f64 * bvh.frame_seconds) as f32).collect();
+    let longest = longest_bone(&bvh);
+    let (mut bones, mut channels, mut bone_of_joint) = (Vec::<Bone>::new(), Vec::new(), Vec::new());
+    for (index, joint) in bvh.joints.iter().enumerate() {
+        let parent = joint.parent.map(|parent| bone_of_joint[parent]);
+        bone_of_joint.push(bones.len());
+        let is_leaf = bvh.joints.get(index + 1).is_none_or(|next| next.parent != Some(index));
+        // An end site only shows how long the last bone is, and exporters write any rubbish there.
+        let length = joint.offset.length();
+        if joint.is_end_site && is_leaf && !(length > 1e-3 * longest && length <= 1.2 * longest) {
+            continue;
+        }
+        let name = match parent {
+            Some(parent) if joint.is_end_site => format!("{}_end", bones[parent].name),
+            _ => joint.name.clone(),
+        };
+        if frames > 0 && !joint.channels.is_empty() {
+            channels.push(channel(&bvh, joint, bones.len(), &times)?);
+        }
+        bones.push(Bone::new(name, parent, LocalTransform::from_translation(joint.offset)));
+    }
+    let mut builder = ModelBuilder::new(bones)?;
+    if frames > 0 {
+        builder.add_clip(Clip::new(name, channels));
+    }
+    let mut model = stance::stand_up(builder.build())?;
+    if frames != bvh.stated_frames {
+        let stated = bvh.stated_frames;
+        model
+            .notes
+            .push(format!("the header says {stated} frames, but there are {frames}; using those"));
+    }
+    Ok(model)
+}
+
+/// The longest offset that leads on to another joint, or failing that the longest of all.
+fn longest_bone(bvh: &Bvh) -> f32 {
+    let inner =
+        bvh.joints.iter().filter(|joint| !joint.is_end_site).filter_map(|joint| joint.parent);
+    let inner = inner.map(|parent| &bvh.joints[parent]).filter(|joint| joint.parent.is_some());
+    let longest = inner.map(|joint| joint.offset.length()).fold(0.0, f32::max);
+    if longest > 0.0 {
+        longest
+    } else {
+        bvh.joints.iter().map(|j| j.offset.length()).fold(0.0, f32::max)
+    }
+}
+
+fn channel(bvh: &Bvh, joint: &Joint, bone: usize, times: &[f32]) -> Result<Channel> {
+    let rows = || bvh.numbers.chunks_exact(bvh.row_length).map(|row| &row[joint.column..]);
+    let values = |row: &[f32], property: Property| -> Vec<(usize, f32)> {
+        let numbered = joint.channels.iter().zip(row);
+        numbered.filter(|((of, _), _)| *of == property).map(|(&(_, axis), &n)| (axis, n)).collect()
+    };
+    let vectors = |property: Property, default: Vec3| {
+        let set = |mut vector: Vec3, (axis, number): (usize, f32)| {
+            vector[axis] = number;
+            vector
+        };
+        rows().map(move |row| values(row, property).into_iter().fold(default, set))
+    };
+    // The first rotation listed is the outermost.
+    let rotations = rows().map(|row| {
+        let turn = |(axis, degrees): (usize, f32)| {
+            Quat::from_axis_angle(Vec3::AXES[axis], degrees.to_radians())
+        };
+        values(row, Property::Rotation).into_iter().map(turn).product()
+    });
+    let has = |property: Property| joint.channels.iter().any(|(of, _)| *of == property);
+    // Positions replace the offset, but some exporters fill them with zeros to mean "unmoved".
+    let moves = vectors(Property::Position, Vec3::ZERO).any(|position| position != Vec3::ZERO);
+    Ok(Channel {
+        bone,
+        translation: track(moves, times, vectors(Property::Position, joint.offset))?,
+        rotation: track(has(Property::Rotation), times, rotations)?,
+        scale: track(has(Property::Scale), times, vectors(Property::Scale, Vec3::ONE))?,
+    })
+}
+
+fn track<T: Keyframe>(
+    wanted: bool,
+    times: &[f32],
+    values: impl Iterator<Item = T>,
+) -> Result<Option<Track<T>>> {
+    wanted.then(|| Track::new(Interpolation::Linear, times.to_vec(), values.collect())).transpose()
+}

@@ -1,0 +1,194 @@
+//! The humanoid space: one set of axes and angles for every humanoid, whatever its rig.
+
+mod attitudes;
+pub(super) mod calibrate;
+mod followers;
+mod human_pose;
+pub(super) mod outline;
+mod table;
+
+use glam::{Quat, Vec3};
+
+pub(crate) use self::attitudes::Attitudes;
+use self::attitudes::ROLES;
+use self::followers::{Tether, TwistBone};
+pub use self::human_pose::HumanPose;
+use self::outline::Outline;
+use super::Role::{self, *};
+use super::{Model, Pose, Roles, Side};
+use crate::{Error, Result};
+
+/// The roles that a humanoid cannot do without.
+const NEEDED: [Role; 5] = [Hips, LeftUpperArm, RightUpperArm, LeftUpperLeg, RightUpperLeg];
+
+/// One model's calibration, which converts its poses to and from [`HumanPose`]s.
+///
+/// Its methods take poses of that model's skeleton.
+#[derive(Clone, Debug)]
+pub struct Humanoid {
+    roles: Roles,
+    /// Each role's bone's rotation in an ideal T-pose that faces +Z.
+    t_pose: [Quat; ROLES],
+    /// Turns +Z to the model's forward.
+    facing: Quat,
+    leg_length: f32,
+    outline: Outline,
+    tethers: Vec<Tether>,
+    twist_bones: Vec<TwistBone>,
+}
+
+impl Humanoid {
+    /// Calibrates from the model's [reference pose](Pose::reference), a T-pose or an A-pose.
+    /// Fails, listing what is missing, unless the hips, upper arms and upper legs have bones.
+    pub fn new(model: &Model) -> Result<Self> {
+        let roles = model.skeleton.roles().clone();
+        check_roles(&roles)?;
+        let reference = Pose::reference(&model.skeleton);
+        let forward = model.skeleton.forward();
+        let facing = Quat::from_rotation_y(forward.x.atan2(forward.z));
+        let attitudes = calibrate::attitudes(&reference, &model.skin, facing);
+        let mut t_pose = [Quat::IDENTITY; ROLES];
+        for (role, bone) in roles.iter() {
+            t_pose[role as usize] =
+                (attitudes[role].inverse() * reference.world(bone).rotation()).normalize();
+        }
+        let twist_bones = |(role, _)| TwistBone::find(&reference, role, attitudes[role]);
+        let leg_length = leg_length(&reference)?;
+        Ok(Self {
+            t_pose,
+            facing,
+            leg_length,
+            outline: Outline::new(model, leg_length),
+            tethers: roles.iter().filter_map(|(role, _)| Tether::new(&reference, role)).collect(),
+            twist_bones: roles.iter().filter_map(twist_bones).flatten().collect(),
+            roles,
+        })
+    }
+
+    /// Metres from hip joint to knee to ankle; with no ankle, from the hip joint to the floor.
+    pub fn leg_length(&self) -> f32 {
+        self.leg_length
+    }
+
+    /// [`Role::axes`] in the axes of the bone that plays `role`.
+    pub fn bone_axes(&self, role: Role) -> Option<[Vec3; 3]> {
+        self.roles.get(role)?;
+        Some(role.axes().map(|axis| self.t_pose[role as usize].inverse() * axis))
+    }
+
+    /// The angles of `pose`. A role with no bone gets those of the T-pose.
+    pub fn read(&self, pose: &Pose) -> HumanPose {
+        let above_ankles = self.pelvis(pose) - Vec3::Y * self.outline.ankle_height;
+        HumanPose::from_attitudes(above_ankles / self.leg_length, &self.attitudes(pose))
+    }
+
+    /// Turns the bones that have roles to match `human`, and spreads twist over twist bones.
+    /// Other bones keep their local transforms.
+    pub fn apply(&self, human: &HumanPose, pose: &mut Pose) {
+        self.set_attitudes(&human.attitudes(), pose);
+        self.set_pelvis(human.position, pose);
+    }
+
+    /// Turns the character's own space, +Z forward, into model space.
+    pub(crate) fn facing(&self) -> Quat {
+        self.facing
+    }
+
+    pub(super) fn outline(&self) -> &Outline {
+        &self.outline
+    }
+
+    /// The attitudes of `pose`, in the character's own space.
+    pub(crate) fn attitudes(&self, pose: &Pose) -> Attitudes {
+        let from_world = (pose.placement().rotation * self.facing).inverse();
+        Attitudes::build(|role, parent| {
+            let turned = |bone| pose.world(bone).rotation() * self.t_pose[role as usize].inverse();
+            self.roles.get(role).map_or(parent, |bone| (from_world * turned(bone)).normalize())
+        })
+    }
+
+    pub(crate) fn set_attitudes(&self, attitudes: &Attitudes, pose: &mut Pose) {
+        let to_world = pose.placement().rotation * self.facing;
+        for (role, bone) in self.roles.iter() {
+            // Once more, in case the rig hangs this part from a role that has turned since.
+            self.tethers.iter().filter(|tether| tether.part == role).for_each(|t| t.pull(pose));
+            let attitude = attitudes[self.stands_for(role)];
+            pose.set_world_rotation(bone, to_world * attitude * self.t_pose[role as usize]);
+            for twist in self.twist_bones.iter().filter(|twist| twist.segment == role) {
+                pose.set_world_rotation(
+                    twist.bone,
+                    to_world * twist.attitude(attitudes) * twist.t_pose,
+                );
+            }
+            self.tethers.iter().filter(|tether| tether.holder == role).for_each(|t| t.pull(pose));
+        }
+    }
+
+    /// The trunk's top bone carries the shoulders, so it turns as a full spine's top would.
+    fn stands_for(&self, role: Role) -> Role {
+        let is_top = role != Hips && self.roles.nearest(UpperChest) == self.roles.get(role);
+        if is_top { UpperChest } else { role }
+    }
+
+    /// The point between the hip joints, in metres in the character's own space.
+    pub(crate) fn pelvis(&self, pose: &Pose) -> Vec3 {
+        let to_model = pose.placement().to_matrix().inverse();
+        self.facing.inverse() * to_model.transform_point3(self.world_pelvis(pose))
+    }
+
+    /// Moves the body to a [`HumanPose::position`].
+    pub(crate) fn set_pelvis(&self, position: Vec3, pose: &mut Pose) {
+        let pelvis = position * self.leg_length + Vec3::Y * self.outline.ankle_height;
+        let goal = pose.placement().to_matrix().transform_point3(self.facing * pelvis);
+        let shift = goal - self.world_pelvis(pose);
+        if let Some(hips) = self.roles.get(Hips) {
+            let before = pose.world(hips).translation();
+            let mut tethered: Vec<_> =
+                self.tethers.iter().map(|tether| tether.place(pose)).collect();
+            tethered.sort_unstable_by_key(|&(carrier, _)| carrier);
+            pose.set_world_translation(hips, before + shift);
+            for (carrier, place) in tethered {
+                pose.set_world_translation(carrier, place + shift);
+            }
+        }
+    }
+
+    fn world_pelvis(&self, pose: &Pose) -> Vec3 {
+        let thighs = [LeftUpperLeg, RightUpperLeg].into_iter().filter_map(|r| self.roles.get(r));
+        thighs.map(|bone| pose.world(bone).translation()).sum::<Vec3>() / 2.0
+    }
+}
+
+fn check_roles(roles: &Roles) -> Result<()> {
+    let missing: Vec<_> =
+        NEEDED.iter().filter(|&&role| roles.get(role).is_none()).map(|r| r.name()).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let example: Vec<_> = missing.iter().map(|role| format!("{role}: \"BONE\"")).collect();
+    Err(Error::invalid(format_args!(
+        "the rig is not a humanoid: no bone was found for {}. If it is one, map its bones by hand \
+         in a RON scene, as `roles: {{{}}}`, adding its lower arms, hands, lower legs, feet, chest \
+         and head likewise",
+        missing.join(", "),
+        example.join(", "),
+    )))
+}
+
+fn leg_length(reference: &Pose) -> Result<f32> {
+    let roles = reference.skeleton().roles();
+    let place = |role: Role| Some(reference.world(roles.get(role)?).translation());
+    let length = |side: Side| {
+        let hip = place(LeftUpperLeg.on(side))?;
+        let knee = place(LeftLowerLeg.on(side)).unwrap_or(hip);
+        Some(
+            hip.distance(knee)
+                + place(LeftFoot.on(side)).map_or(knee.y.abs(), |ankle| ankle.distance(knee)),
+        )
+    };
+    let length = [Side::Left, Side::Right].into_iter().filter_map(length).sum::<f32>() / 2.0;
+    if !(length.is_finite() && length > 1e-6) {
+        return Err(Error::invalid("the humanoid's legs have no length"));
+    }
+    Ok(length)
+}

@@ -1,0 +1,95 @@
+//! Playing one character's clips on another.
+
+mod footing;
+mod source;
+mod trunk;
+mod twin;
+
+use std::sync::Arc;
+
+use self::source::Frame;
+use self::trunk::Trunk;
+use super::{Clip, Humanoid, Model, Pose, Recording};
+use crate::{Error, Result};
+
+impl Model {
+    /// This model's version of `clip`, which is one of `source`'s.
+    ///
+    /// Between humanoids, limbs point as the source's do, relative to the way each character faces.
+    /// Travel is scaled by leg length, and the body is raised or lowered so that planted feet are
+    /// on the floor at y = 0. A source with this model's own skeleton need not be a humanoid.
+    pub fn retarget(&self, source: &Model, clip: &Clip) -> Result<Clip> {
+        Retargeter::new(source, self)?.convert(clip)
+    }
+
+    /// This model with all of `source`'s clips, [retargeted](Self::retarget), in place of its own.
+    pub fn with_clips_from(mut self, source: &Model) -> Result<Self> {
+        if source.clips.is_empty() {
+            return Err(Error::invalid("the animation file has no clips"));
+        }
+        let retargeter = Retargeter::new(source, &self)?;
+        let clips = source.clips.iter().map(|clip| retargeter.convert(clip).map(Arc::new));
+        self.clips = clips.collect::<Result<_>>()?;
+        Ok(self)
+    }
+}
+
+enum Retargeter<'a> {
+    /// For each of the source's bones, the target's of the same name.
+    Twin(Vec<Option<usize>>),
+    Humanoids(Box<[Performer<'a>; 2]>),
+}
+
+/// A humanoid on either side of the transfer.
+struct Performer<'a> {
+    model: &'a Model,
+    humanoid: Humanoid,
+    reference: Pose,
+    trunk: Trunk,
+}
+
+impl<'a> Retargeter<'a> {
+    fn new(source: &'a Model, target: &'a Model) -> Result<Self> {
+        if let Some(bones) = twin::bones(source, target) {
+            return Ok(Self::Twin(bones));
+        }
+        let target = Performer::new(target).map_err(|error| error.at("the character"))?;
+        let source = Performer::new(source).map_err(|error| error.at("the animation"))?;
+        Ok(Self::Humanoids(Box::new([source, target])))
+    }
+
+    fn convert(&self, clip: &Clip) -> Result<Clip> {
+        match self {
+            Self::Twin(bones) => Ok(twin::convert(clip, bones)),
+            Self::Humanoids(pair) => transfer(clip, &pair[0], &pair[1]),
+        }
+    }
+}
+
+impl<'a> Performer<'a> {
+    fn new(model: &'a Model) -> Result<Self> {
+        let (humanoid, reference) = (Humanoid::new(model)?, Pose::reference(&model.skeleton));
+        Ok(Self { model, humanoid, trunk: Trunk::new(&reference), reference })
+    }
+
+    fn strike(&self, frame: &Frame, pose: &mut Pose) {
+        pose.clone_from(&self.reference);
+        self.humanoid.set_attitudes(&frame.attitudes, pose);
+        self.humanoid.set_pelvis(frame.pelvis, pose);
+    }
+}
+
+fn transfer(clip: &Clip, source: &Performer<'_>, target: &Performer<'_>) -> Result<Clip> {
+    let mut frames = source::frames(source, clip);
+    for frame in &mut frames {
+        target.trunk.share_bend(&source.trunk, &mut frame.attitudes);
+    }
+    footing::settle(&mut frames, target);
+    let (mut pose, mut recording) =
+        (target.reference.clone(), Recording::new(&target.model.skeleton));
+    for frame in &frames {
+        target.strike(frame, &mut pose);
+        recording.push(frame.time, &pose);
+    }
+    recording.into_clip(clip.name())
+}
