@@ -8,8 +8,6 @@ mod fit_corpus;
 mod gltf;
 mod humanoid;
 mod motors;
-mod motors;
-mod profile_file;
 mod profile_file;
 mod retarget;
 mod rig_command;
