@@ -29,10 +29,14 @@ pub struct Character {
 
 impl Character {
     /// A character at the origin, looping the model's [default clip](Model::default_clip).
+    /// A VRM's spring bones are its first [late motors](Self::late_motors).
     pub fn new(model: &Model) -> Self {
         let mut animator = Animator::default();
         animator.play(model.default_clip().cloned(), 0.0);
         let rest = Pose::rest(&model.skeleton);
+        let mut late_motors = MotorStack::default();
+        // Only values too large to simulate fail, and such a chain is better left still.
+        late_motors.add_springs(model).ok();
         Self {
             model: model.clone(),
             animator,
@@ -41,7 +45,7 @@ impl Character {
             shown: rest,
             puppet: None,
             motors: MotorStack::default(),
-            late_motors: MotorStack::default(),
+            late_motors,
             late_dt: 0.0,
         }
     }

@@ -1,5 +1,6 @@
 //! A scene as its RON file holds it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use glam::{Quat, Vec3};
@@ -11,6 +12,7 @@ use crate::formats::{ProfileFile, ron, save_atomically, text};
 use crate::math::Rigid;
 use crate::motor::JointLimit;
 use crate::ragdoll::{Drive, Gains, Recovery, WeightChange};
+use crate::skeleton::Role;
 use crate::{Error, ErrorKind, Result};
 
 /// The newest version of the scene format.
@@ -100,6 +102,15 @@ pub struct Actor {
     /// The height to scale the model to, in metres.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub height: Option<f32>,
+    /// Bones for the humanoid roles that were not recognised, or not rightly.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub roles: BTreeMap<Role, String>,
+    /// A model or motion file whose clips, retargeted, replace the model's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub animation: Option<PathBuf>,
+    /// Like `roles`, for that file's skeleton.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub animation_roles: BTreeMap<Role, String>,
     /// The clip to loop. By default, the model's idle.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clip: Option<String>,
@@ -139,6 +150,9 @@ pub struct Actor {
     /// Whether hits weaken it and knock it down.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub reactions: bool,
+    /// Whether a VRM's spring bones swing.
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub springs: bool,
     /// Its motors, in the order that they run.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub motors: Vec<MotorEntry>,
@@ -182,6 +196,9 @@ impl Default for Actor {
             name: String::new(),
             model: "mannequin".into(),
             height: None,
+            roles: BTreeMap::new(),
+            animation: None,
+            animation_roles: BTreeMap::new(),
             clip: None,
             phase: 0.0,
             at: Vec3::ZERO,
@@ -195,6 +212,7 @@ impl Default for Actor {
             recovery: None,
             weights: Vec::new(),
             reactions: true,
+            springs: true,
             motors: Vec::new(),
             limits: Vec::new(),
         }
@@ -350,10 +368,10 @@ pub const MOST_CHARACTERS: usize = 20_000;
 impl Actor {
     /// The paths that it holds.
     fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let is_file = matches!(
-            super::ModelSource::find(&self.model, Path::new("")),
-            super::ModelSource::File(_)
-        );
-        is_file.then_some(&mut self.model).into_iter().chain(&mut self.profile_file)
+        let is_file = |path: &&mut PathBuf| {
+            matches!(super::ModelSource::find(path, Path::new("")), super::ModelSource::File(_))
+        };
+        let models = std::iter::once(&mut self.model).chain(&mut self.animation);
+        models.filter(is_file).chain(&mut self.profile_file)
     }
 }

@@ -72,6 +72,9 @@ impl Actor {
     /// Builds its motors: those that run ahead of the ragdoll, and those that run after it.
     pub fn motor_stacks(&self, model: &Model, markers: &Markers) -> Result<[MotorStack; 2]> {
         let mut stacks = <[MotorStack; 2]>::default();
+        if self.springs {
+            stacks[1].add_springs(model)?;
+        }
         for entry in &self.motors {
             let name = entry.layer_name();
             if stacks.iter().flat_map(MotorStack::layers).any(|layer| layer.name() == name) {

@@ -4,7 +4,7 @@ use super::{Actor, Markers, ModelSource, Scene};
 use crate::error::check_range;
 use crate::formats::ProfileFile;
 use crate::ragdoll::Rig;
-use crate::skeleton::Model;
+use crate::skeleton::{Humanoid, Model};
 use crate::{Error, Result};
 
 /// A [`Scene`] that is ready to run, headless or in the viewer.
@@ -20,7 +20,7 @@ pub struct Stage {
 pub struct CastMember {
     /// Where the model came from.
     pub source: ModelSource,
-    /// The model, at the actor's height.
+    /// The model, at the actor's height and with the actor's animation.
     pub model: Model,
     /// The ragdoll, unless the actor has none.
     pub rig: Option<Rig>,
@@ -99,7 +99,9 @@ fn load_cast(scene: &Scene) -> Result<Vec<CastMember>> {
 }
 
 fn has_same_model(first: &Actor, second: &Actor) -> bool {
-    first.model == second.model && first.height == second.height
+    (&first.model, first.height, &first.roles) == (&second.model, second.height, &second.roles)
+        && (&first.animation, &first.animation_roles)
+            == (&second.animation, &second.animation_roles)
 }
 
 fn has_same_rig(first: &Actor, second: &Actor) -> bool {
@@ -113,14 +115,7 @@ fn has_same_rig(first: &Actor, second: &Actor) -> bool {
 impl CastMember {
     fn load(scene: &Scene, actor: &Actor, loaded: Option<Model>) -> Result<Self> {
         let source = ModelSource::find(&actor.model, scene.folder());
-        let model = match (loaded, actor.height) {
-            (Some(model), _) => model,
-            (None, None) => source.load()?,
-            (None, Some(height)) => {
-                check_range("height", height, 0.01..=1000.0)?;
-                source.load()?.with_height(height)?
-            }
-        };
+        let model = loaded.map_or_else(|| model_for(scene, actor, &source), Ok)?;
         let rig = actor.ragdoll.then(|| rig_for(scene, actor, &model)).transpose()?;
         Ok(Self { source, model, rig })
     }
@@ -135,6 +130,22 @@ impl CastMember {
             .iter()
             .try_for_each(|rig| actor.weights.iter().try_for_each(|change| change.validate(rig)))
     }
+}
+
+fn model_for(scene: &Scene, actor: &Actor, source: &ModelSource) -> Result<Model> {
+    let mut model = source.load()?.with_roles(actor.roles.clone())?;
+    if let Some(height) = actor.height {
+        check_range("height", height, 0.01..=1000.0)?;
+        model = model.with_height(height)?;
+    }
+    let Some(path) = &actor.animation else { return Ok(model) };
+    let donor = ModelSource::find(path, scene.folder());
+    let animation = donor.load()?.with_roles(actor.animation_roles.clone())?;
+    let notes = animation.notes.iter().map(|note| format!("animation {}: {note}", path.display()));
+    model.notes.extend(notes);
+    let at_fault =
+        if animation.clips.is_empty() || Humanoid::new(&model).is_ok() { &donor } else { source };
+    model.with_clips_from(&animation).map_err(|error| error.in_file(at_fault.label()))
 }
 
 fn rig_for(scene: &Scene, actor: &Actor, model: &Model) -> Result<Rig> {

@@ -14,6 +14,7 @@ pub(crate) mod recognise;
 mod recording;
 mod retarget;
 mod role;
+pub(crate) mod springs;
 mod surface;
 
 pub use animator::Animator;

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use super::springs::SpringChain;
 use super::{Clip, Pose, Role, Roles, Skeleton};
 use crate::math::LocalTransform;
 use crate::{Error, Result};
@@ -38,6 +39,7 @@ pub struct Model {
     pub skin: Arc<[SkinPoint]>,
     /// What was assumed or left out in loading, for the user to read.
     pub notes: Vec<String>,
+    pub(crate) springs: Arc<[SpringChain]>,
     pub(crate) source: Option<Source>,
 }
 
@@ -56,6 +58,7 @@ impl Model {
             clips: clips.into_iter().map(Arc::new).collect(),
             skin: skin.into(),
             notes: Vec::new(),
+            springs: Arc::new([]),
             source: None,
         }
     }

@@ -1,5 +1,7 @@
 //! Every integration test, in one binary because linking Bevy is slow.
 
+#[cfg(feature = "cli")]
+mod animation_command;
 mod bvh;
 mod corpus;
 mod figures;
@@ -13,3 +15,4 @@ mod retarget;
 mod rig_command;
 mod rigs;
 mod roles;
+mod springs;

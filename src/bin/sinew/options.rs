@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use sinew::glam::Vec3;
-use sinew::scene::{Action, Actor, Event, MOST_CHARACTERS, Scene, Stage, builtin_scenes};
+use sinew::scene::{
+    Action, Actor, Event, MOST_CHARACTERS, ModelSource, Scene, Stage, builtin_scenes,
+};
 use sinew::{Drive, Error, Hit, Result, WeightChange};
 
 use crate::output;
@@ -14,6 +16,9 @@ pub struct SceneOptions {
     /// The clip to loop [default: one with "idle" in its name, else the first]
     #[arg(long, value_name = "NAME")]
     pub clip: Option<String>,
+    /// Take clips from this BVH or glTF file, and retarget them
+    #[arg(long, value_name = "FILE")]
+    pub animation: Option<PathBuf>,
     /// Use this .ragdoll.ron file instead of fitting a profile
     #[arg(long, value_name = "FILE")]
     pub profile: Option<PathBuf>,
@@ -81,19 +86,18 @@ impl SceneOptions {
                 late.at, scene.seconds
             ));
         }
-        // The option's path is from here, and a scene's paths are from its own folder.
-        let profile = match &self.profile {
-            Some(path) if scene.path().is_some() => {
-                Some(std::path::absolute(path).map_err(|error| Error::from(error).in_file(path))?)
-            }
-            other => other.clone(),
-        };
+        let from_scene =
+            |path: &Option<PathBuf>| path.as_ref().map(|p| from_scene(p, scene)).transpose();
+        let (profile, animation) = (from_scene(&self.profile)?, from_scene(&self.animation)?);
         let mut weights = WeightChange::default();
         (weights.muscle, weights.pin, weights.blend) = (self.muscle, self.pin, self.blend);
         for actor in &mut scene.characters {
             if profile.is_some() {
                 actor.profile_file.clone_from(&profile);
                 (actor.profile, actor.gains, actor.recovery) = (None, None, None);
+            }
+            if animation.is_some() {
+                (actor.animation, actor.clip) = (animation.clone(), None);
             }
             actor.clip = self.clip.clone().or(actor.clip.take());
             actor.height = self.height.or(actor.height);
@@ -136,6 +140,16 @@ impl SceneOptions {
         }
         Stage::new(scene)
     }
+}
+
+/// An option's path is from here, and a scene's paths are from its own folder.
+fn from_scene(path: &Path, scene: &Scene) -> Result<PathBuf> {
+    if scene.path().is_none()
+        || matches!(ModelSource::find(path, path), ModelSource::BuiltIn { .. })
+    {
+        return Ok(path.into());
+    }
+    std::path::absolute(path).map_err(|error| Error::from(error).in_file(path))
 }
 
 fn parse_weight(text: &str) -> Result<f32, &'static str> {

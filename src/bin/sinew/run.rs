@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use sinew::formats::{Draft, save_atomically};
 use sinew::scene::{Report, Simulation, Stage, Trace};
+use sinew::skeleton::Recording;
 use sinew::{Error, Result};
 
 use crate::options::SceneOptions;
@@ -34,11 +35,17 @@ pub struct RunArgs {
     /// Draw the first character's error and weights over time
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    /// Write the first character's model, with the shown motion as a clip named "baked"
+    #[arg(long, value_name = "FILE.glb", value_parser = parse_glb_path)]
+    bake: Option<PathBuf>,
 }
 
 pub fn run(args: &RunArgs) -> Result<ExitCode> {
     let stage = args.options.stage(args.input.as_deref())?;
-    output::check_outputs(args.trace.iter().chain(&args.plot), &stage.scene().files())?;
+    output::check_outputs(
+        args.trace.iter().chain(&args.plot).chain(&args.bake),
+        &stage.scene().files(),
+    )?;
     let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from));
     let report = threads.build().map_err(Error::invalid)?.install(|| simulate(args, &stage))?;
     if args.json {
@@ -64,6 +71,7 @@ fn simulate(args: &RunArgs, stage: &Stage) -> Result<Report> {
         None => None,
     };
     let mut history = args.plot.as_ref().map(|_| History::new(scene.steps()));
+    let mut recording = args.bake.as_ref().map(|_| start_recording(stage)).transpose()?;
     let (started, mut bar) = (Instant::now(), None);
     for step in 1..=scene.steps() {
         simulation.step()?;
@@ -73,6 +81,9 @@ fn simulate(args: &RunArgs, stage: &Stage) -> Result<Report> {
         }
         if let (Some(history), Some(ragdoll)) = (&mut history, first.ragdoll()) {
             history.record(simulation.time(), ragdoll);
+        }
+        if let Some(recording) = &mut recording {
+            recording.push(simulation.time(), first.pose());
         }
         if started.elapsed() > PATIENCE {
             bar.get_or_insert_with(|| output::progress_bar(scene.steps(), "steps"))
@@ -90,5 +101,31 @@ fn simulate(args: &RunArgs, stage: &Stage) -> Result<Report> {
         let clip = first.animator().clip().map_or("rest pose", |clip| clip.name());
         save_atomically(path, history.draw(&format!("{model}: {clip}"))?)?;
     }
+    if let (Some(path), Some(recording)) = (&args.bake, recording) {
+        let glb = recording.into_clip("baked").and_then(|clip| stage.cast()[0].model.bake(&clip));
+        save_atomically(path, glb.map_err(|error| error.in_file(path))?)?;
+    }
     Ok(simulation.report())
+}
+
+fn start_recording(stage: &Stage) -> Result<Recording> {
+    const MOST_KEYS: u64 = 5_000_000;
+    let skeleton = &stage.cast()[0].model.skeleton;
+    let most = MOST_KEYS / skeleton.bones().len() as u64;
+    if stage.scene().steps() > most {
+        return Err(Error::invalid(format_args!(
+            "this character can be baked for at most {most} steps"
+        ))
+        .at("--bake"));
+    }
+    Ok(Recording::new(skeleton))
+}
+
+/// Another extension would mislead other programs, and might be a model's buffer or texture.
+fn parse_glb_path(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    let is_glb = path
+        .extension()
+        .is_none_or(|kind| kind.eq_ignore_ascii_case("glb") || kind.eq_ignore_ascii_case("vrm"));
+    if is_glb { Ok(path) } else { Err("the result is a binary glTF; name it *.glb") }
 }

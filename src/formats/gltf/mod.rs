@@ -10,6 +10,7 @@ mod container;
 mod document;
 mod mesh;
 mod nodes;
+mod springs;
 mod vrm;
 
 use std::path::Path;
@@ -27,13 +28,16 @@ pub(super) fn read(bytes: &[u8], folder: Option<&Path>) -> Result<Model> {
     let document = Document::parse(&container.json)?;
     let buffers = Buffers::load(&document, container.binary, folder)?;
     let humanoid = vrm::humanoid_nodes(&document)?;
-    let (rig, bones) = Rig::select(&document, humanoid.iter().map(|&(_, node)| node))?;
+    let chains = springs::read(&document)?;
+    let required = humanoid.iter().map(|&(_, node)| node).chain(springs::nodes(&chains));
+    let (rig, bones) = Rig::select(&document, required)?;
     let mut builder = ModelBuilder::new(bones)?;
     let roles = humanoid.iter().filter_map(|&(role, node)| Some((role, rig.bone(node)?)));
     builder.set_roles(roles.collect());
     let mesh_note = mesh::add_all(&document, &buffers, &rig, &mut builder)?;
     let clip_note = animation::add_all(&document, &buffers, &rig, &mut builder)?;
     let mut model = builder.build();
+    model.springs = springs::onto_bones(chains, &rig).into();
     model.notes.extend(mesh_note.into_iter().chain(clip_note));
     Ok(model)
 }

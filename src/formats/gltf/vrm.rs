@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::document::{Document, List};
+use super::springs::{OldSprings, Springs};
 use crate::Result;
 use crate::skeleton::Role;
 
@@ -17,12 +18,22 @@ pub(super) struct Extensions {
     vrm: Option<Vrm>,
     #[serde(rename = "VRMC_vrm_animation")]
     animation: Option<Vrm>,
+    #[serde(rename = "VRMC_springBone")]
+    springs: Option<Springs>,
+}
+
+impl Extensions {
+    /// The spring bones of version 1.0, and of version 0.x.
+    pub fn springs(&self) -> (Option<&Springs>, Option<&OldSprings>) {
+        (self.springs.as_ref(), self.old.as_ref().and_then(|old| old.secondary_animation.as_ref()))
+    }
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 struct OldVrm {
     humanoid: Humanoid<List<HumanBone>>,
+    secondary_animation: Option<OldSprings>,
 }
 
 #[derive(Default, Deserialize)]

@@ -4,6 +4,7 @@ mod chain;
 mod node;
 mod settings;
 mod surroundings;
+mod vrm;
 
 pub use settings::{BouncyCollider, BouncySettings, Curve, Effector};
 

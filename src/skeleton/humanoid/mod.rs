@@ -169,7 +169,7 @@ fn check_roles(roles: &Roles) -> Result<()> {
     Err(Error::invalid(format_args!(
         "the rig is not a humanoid: no bone was found for {}. If it is one, map its bones by hand \
          in a RON scene, as `roles: {{{}}}`, adding its lower arms, hands, lower legs, feet, chest \
-         and head likewise",
+         and head likewise (for an animation file, the field is `animation_roles`)",
         missing.join(", "),
         example.join(", "),
     )))
