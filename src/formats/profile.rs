@@ -133,6 +133,9 @@ impl ProfileFile {
     /// Parses RON. Names and ranges are checked by [`apply`](Self::apply).
     pub fn parse(text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
+        if text.trim().is_empty() {
+            return Err(Error::invalid("the file is empty; the shortest profile is `(format: 1)`"));
+        }
         ron::check_format(text, FORMAT)?;
         Ok(Self { text: Some(text.into()), ..ron::parse(text)? })
     }

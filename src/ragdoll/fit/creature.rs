@@ -69,7 +69,7 @@ fn bare_bones(survey: &Survey) -> BTreeSet<usize> {
         let slides = survey.slide(bone) > 0.1 * survey.extent;
         if bones.contains(&parent)
             && !(is_inert || slides || names::is_control(survey.name(bone)))
-            && skeleton.subtree(bone).len() > 1
+            && (skeleton.subtree(bone).len() > 1 || animated[bone])
         {
             bones.insert(bone);
         }
@@ -172,6 +172,11 @@ impl<'a> Merger<'a> {
     /// The length of a body that ends a chain, scaled by how much such a body matters.
     fn weighted_reach(&self, bone: usize) -> f32 {
         let (survey, origin) = (self.survey, self.survey.position(bone));
+        if !survey.has_flesh && survey.skeleton.subtree(bone).len() == 1 {
+            // Nothing marks where this bone ends, so judge it by the one before it.
+            let before = survey.skeleton.ancestors(bone).next();
+            return before.map_or(0.0, |before| survey.distance(before, bone));
+        }
         let joints = self.children(bone).map(|child| survey.position(child));
         let points = &self.points[bone];
         let reach =

@@ -9,7 +9,7 @@ use super::motion::Take;
 use super::parts::Part;
 use super::solid::Solid;
 use super::survey::Survey;
-use super::{least_by, quantile};
+use super::{greatest, least_by, quantile};
 use crate::math::Rigid;
 
 /// These are fractions of the character's extent. The gap left above the floor:
@@ -57,7 +57,8 @@ pub(super) fn clear(survey: &Survey, parts: &[Part], solids: &mut [Solid]) {
         }
     }
     for (index, solid) in solids.iter_mut().enumerate() {
-        let mut trimmer = Trimmer::new(*solid, survey.extent);
+        let is_guess = !survey.has_flesh && parts[index].next.is_none();
+        let mut trimmer = Trimmer::new(*solid, survey.extent, is_guess);
         trimmer.lift(&gaits[index], 1.0);
         let smallest = trimmer.cut(trimmer.allowed.map(|most| most * OTHER_CLIPS_SHARE));
         others[index].retain(|floor| floor.depth(&smallest) <= 0.0);
@@ -93,7 +94,11 @@ fn stands_on_the_floor(
     solids: &[Solid],
 ) -> bool {
     let deepest = |frame: &Vec<Floor>| {
-        super::greatest(frame.iter().zip(solids).map(|(floor, solid)| floor.depth(solid)))
+        // With no mesh the shapes are guesses, and only the joints can be trusted.
+        let depth = |(floor, solid): (&Floor, _)| {
+            if survey.has_flesh { floor.depth(solid) } else { -floor.height }
+        };
+        greatest(frame.iter().zip(solids).map(depth))
     };
     let root_height = |at: usize| survey.motion.frames[at][root.bone].translation.y;
     let lowest_root = quantile(take.frames.clone().map(root_height), 0.05);
@@ -111,13 +116,15 @@ struct Trimmer {
 }
 
 impl Trimmer {
-    fn new(whole: Solid, extent: f32) -> Self {
+    /// A capsule whose length `is_guess` may lose nearly all its far end.
+    fn new(whole: Solid, extent: f32, is_guess: bool) -> Self {
         let size = whole.core.size();
         let down = whole.core.axes.inverse() * Vec3::NEG_Y;
         let face = |face: usize| {
             let (axis, outward) = (face % 3, if face < 3 { -1.0 } else { 1.0 });
             let is_longest = axis == size.max_position();
             match down[axis] * outward {
+                _ if is_guess && !whole.is_box() => size[axis] * (0.5 + 0.45 * outward),
                 _ if !whole.is_box() => (0.5 * size[axis]).min(DEEPEST_END * extent),
                 facing if facing > 0.7 => (0.6 * size[axis]).min(DEEPEST_SOLE * extent),
                 _ if is_longest => (0.3 * size[axis]).min(DEEPEST_END * extent),

@@ -186,7 +186,7 @@ fn tip(survey: &Survey, parts: &[Part], index: usize) -> Vec3 {
     let reach = greatest(outline.iter().map(|&point| (point - part.origin).dot(direction)));
     let usual = part.kind.proportions().map_or(0.1, |[length, ..]| length) * survey.extent;
     let length = match part.kind {
-        Kind::Head | Kind::Hand if !survey.has_flesh => usual,
+        Kind::Trunk | Kind::Head | Kind::Hand if !survey.has_flesh => usual,
         _ if reach > least => reach,
         _ => usual,
     };
