@@ -8,6 +8,8 @@ mod error;
 pub mod formats;
 pub mod math;
 pub mod motor;
+#[cfg(feature = "bevy")]
+pub mod plugin;
 pub mod ragdoll;
 pub mod reaction;
 pub mod scene;

@@ -1,0 +1,229 @@
+//! A ragdoll's body entities: making them, handing them to the core, and removing them.
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy_rapier3d::plugin::context::{
+    RapierContextColliders, RapierContextEntityLink, RapierContextJoints, RapierContextSimulation,
+    RapierRigidBodySet,
+};
+use bevy_rapier3d::prelude::{
+    Collider, ColliderMassProperties, ColliderScale, Friction, MassProperties,
+    RapierColliderHandle, RapierConfiguration, RapierRigidBodyHandle, RigidBody,
+};
+
+use super::events::report;
+use super::profile::RigSource;
+use super::space::Space;
+use super::{
+    ActiveRagdoll, BodyOf, BoundSkeleton, RagdollBodies, RagdollBody, RagdollPuppet, RagdollRig,
+};
+use crate::math::LocalTransform;
+use crate::ragdoll::{Physics, RigBody};
+use crate::{Error, Puppet, Ragdoll, Result, Rig};
+
+type Sets = (
+    &'static mut RapierContextSimulation,
+    &'static mut RapierRigidBodySet,
+    &'static mut RapierContextColliders,
+    &'static mut RapierContextJoints,
+    &'static RapierConfiguration,
+);
+
+/// The game's physics worlds.
+#[derive(SystemParam)]
+pub(super) struct Contexts<'w, 's>(Query<'w, 's, Sets>);
+
+impl Contexts<'_, '_> {
+    pub fn physics(&mut self, context: Entity) -> Option<Physics<'_>> {
+        let (simulation, bodies, colliders, joints, configuration) =
+            self.0.get_mut(context).ok()?;
+        let (simulation, joints) = (simulation.into_inner(), joints.into_inner());
+        Some(Physics {
+            bodies: &mut bodies.into_inner().bodies,
+            colliders: &mut colliders.into_inner().colliders,
+            impulse_joints: &mut joints.impulse_joints,
+            multibody_joints: &mut joints.multibody_joints,
+            islands: &mut simulation.islands,
+            broad_phase: &simulation.broad_phase,
+            narrow_phase: &simulation.narrow_phase,
+            gravity: configuration.gravity,
+            parameters: simulation.integration_parameters,
+        })
+    }
+}
+
+/// The components that describe a body's collider to bevy_rapier. They cannot hold its offset from
+/// the body, which is set in Rapier itself; a child entity's would be written again every frame.
+fn collider(rig: &Rig, body: &RigBody) -> impl Bundle {
+    let in_shape = body.mass_properties.transform_by(&body.shape_pose.inverse().into());
+    (
+        Collider::from(body.shape.clone()),
+        ColliderMassProperties::MassProperties(MassProperties::from_rapier(in_shape)),
+        Friction::coefficient(rig.profile().friction),
+    )
+}
+
+type Rigged<'a> = (
+    Entity,
+    &'a BoundSkeleton,
+    Ref<'a, RagdollRig>,
+    Option<&'a RagdollBodies>,
+    Option<&'a RagdollPuppet>,
+);
+
+/// Spawns bodies for a new rig, or updates them for a changed one.
+pub(super) fn spawn(
+    mut commands: Commands,
+    characters: Query<Rigged, With<ActiveRagdoll>>,
+    links: Query<&RapierContextEntityLink>,
+    parents: Query<&ChildOf>,
+    space: Space,
+) {
+    for (character, skeleton, rig, bodies, puppet) in &characters {
+        if bodies.is_some() && !rig.is_changed() {
+            continue;
+        }
+        if let (Some(bodies), Some(puppet)) = (bodies, puppet)
+            && rig.has_layout_of(puppet.ragdoll().rig())
+        {
+            for (entity, body) in bodies.iter().zip(rig.bodies()) {
+                commands.entity(entity).try_insert(collider(&rig, body));
+            }
+            continue;
+        }
+        commands.entity(character).despawn_related::<RagdollBodies>().remove::<RagdollPuppet>();
+        if rig.skeleton().bones().len() != skeleton.bones.len() {
+            commands.entity(character).remove::<RagdollRig>();
+            report(&mut commands, character, Error::invalid("its rig is of another skeleton"));
+            continue;
+        }
+        let link = std::iter::once(character)
+            .chain(parents.iter_ancestors(character))
+            .find_map(|entity| links.get(entity).ok());
+        let placement = space.world(character).with_scale(Vec3::ONE);
+        for (index, body) in rig.bodies().iter().enumerate() {
+            let transform = placement * Transform::from(LocalTransform::from(body.rest));
+            let mut entity = commands.spawn((
+                Name::new(rig.skeleton().bones()[body.bone].name.clone()),
+                RagdollBody {
+                    character,
+                    bone: skeleton.bones[body.bone],
+                    bone_index: body.bone,
+                    index,
+                },
+                BodyOf(character),
+                (transform, GlobalTransform::from(transform)),
+                (RigidBody::Dynamic, ColliderScale::Absolute(Vec3::ONE), collider(&rig, body)),
+            ));
+            if let Some(&link) = link {
+                entity.insert(link);
+            }
+        }
+    }
+}
+
+type Regrouped = Or<(Changed<ActiveRagdoll>, Changed<RagdollBodies>)>;
+
+pub(super) fn apply_groups(
+    mut commands: Commands,
+    characters: Query<(&ActiveRagdoll, &RagdollBodies, Option<&RagdollPuppet>), Regrouped>,
+) {
+    for (ragdoll, bodies, puppet) in &characters {
+        let groups = |of: &ActiveRagdoll| (of.collision_groups, of.active_events);
+        if puppet.is_none_or(|puppet| groups(&puppet.applied) != groups(ragdoll)) {
+            for body in bodies.iter() {
+                commands.entity(body).try_insert(groups(ragdoll));
+            }
+        }
+    }
+}
+
+type Adoptee<'a> = (
+    Entity,
+    &'a BoundSkeleton,
+    Ref<'a, RagdollRig>,
+    &'a RagdollBodies,
+    Option<&'a mut RagdollPuppet>,
+);
+
+/// Joins new bodies into a ragdoll once bevy_rapier has made them, and retunes changed ones.
+pub(super) fn adopt(
+    mut commands: Commands,
+    mut characters: Query<Adoptee>,
+    handles: Query<(&RapierRigidBodyHandle, &RapierColliderHandle, &RapierContextEntityLink)>,
+    mut contexts: Contexts,
+) {
+    for (character, skeleton, rig, bodies, puppet) in &mut characters {
+        if puppet.is_some() && !rig.is_changed() || !skeleton.is_posed {
+            continue;
+        }
+        let handles: Vec<_> = handles.iter_many(bodies.iter()).collect();
+        let Some(context) = handles
+            .first()
+            .map(|(.., link)| link.0)
+            .filter(|_| handles.len() == rig.bodies().len())
+        else {
+            continue;
+        };
+        let Some(mut physics) = contexts.physics(context) else { continue };
+        let outcome: Result<()> = match puppet {
+            Some(mut puppet) if rig.has_layout_of(puppet.ragdoll().rig()) => {
+                puppet.ragdoll_mut().retune(&rig, &mut physics)
+            }
+            Some(_) => Ok(()),
+            None => {
+                for ((body, collider, _), description) in handles.iter().zip(rig.bodies()) {
+                    physics.colliders[collider.0]
+                        .set_position_wrt_parent(description.shape_pose.into());
+                    physics.bodies[body.0]
+                        .recompute_mass_properties_from_colliders(physics.colliders);
+                }
+                let handles = handles.iter().map(|(body, ..)| body.0).collect();
+                Ragdoll::adopt(&rig, &skeleton.target, handles, &mut physics).map(|ragdoll| {
+                    let (puppet, applied) = (Puppet::new(ragdoll), ActiveRagdoll::default());
+                    commands.entity(character).insert(RagdollPuppet { puppet, context, applied });
+                })
+            }
+        };
+        if let Err(error) = outcome {
+            commands.entity(character).remove::<ActiveRagdoll>();
+            report(&mut commands, character, error);
+        }
+    }
+}
+
+/// Ends a ragdoll that has lost a body, or the bone of one. The rest of it would only hang there.
+pub(super) fn remove_broken(
+    mut commands: Commands,
+    characters: Query<(Entity, &BoundSkeleton, &RagdollPuppet, Option<&RagdollBodies>)>,
+    transforms: Query<(), With<Transform>>,
+) {
+    for (character, skeleton, puppet, bodies) in &characters {
+        let rig = puppet.ragdoll().rig();
+        let has_bones =
+            rig.bodies().iter().all(|body| transforms.contains(skeleton.bones[body.bone]));
+        let has_bodies = puppet.ragdoll().is_whole()
+            && bodies.is_some_and(|bodies| bodies.len() == rig.bodies().len());
+        if !(has_bones && has_bodies) {
+            commands.entity(character).remove::<ActiveRagdoll>();
+            if !has_bones {
+                commands.entity(character).remove::<(BoundSkeleton, RagdollRig)>();
+            }
+            let lost = if has_bones { "body" } else { "bone" };
+            report(
+                &mut commands,
+                character,
+                Error::invalid(format_args!("a {lost} was despawned, so its ragdoll is removed")),
+            );
+        }
+    }
+}
+
+pub(super) fn remove_with_ragdoll(removed: On<Remove, ActiveRagdoll>, mut commands: Commands) {
+    commands.entity(removed.entity).queue_silenced(|mut character: EntityWorldMut| {
+        character.despawn_related::<RagdollBodies>().remove::<RagdollPuppet>();
+        if character.take::<RigSource>().is_some() {
+            character.remove::<RagdollRig>();
+        }
+    });
+}

@@ -1,0 +1,184 @@
+//! The components that a game puts on a character, and those that it reads back.
+
+use bevy::prelude::*;
+use bevy_rapier3d::prelude::{ActiveEvents, CollisionGroups, Group};
+
+use super::RagdollProfile;
+use super::events::{Inbox, RagdollCommand};
+use crate::skeleton::Animator;
+use crate::{Drive, Hit, Model, Puppet, Rig, State, Weights};
+
+/// Makes the glTF scene on this entity an active ragdoll, once it has loaded.
+///
+/// Its fields may be changed at any time. Removing it removes the bodies.
+#[derive(Component, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Component, Default)]
+#[require(Transform, RagdollState, RootMotionMode, Inbox)]
+#[non_exhaustive]
+pub struct ActiveRagdoll {
+    /// A `.ragdoll.ron` asset, which may be reloaded. With none, a profile is fitted.
+    pub profile: Option<Handle<RagdollProfile>>,
+    /// The whole character's weights. For a part, or a timed change, send a [`RagdollCommand`].
+    pub weights: Weights,
+    /// Replaces the profile's drive.
+    pub drive: Option<Drive>,
+    /// Whether hits weaken it and knock it down.
+    pub reactions: bool,
+    /// Its bodies' groups. A controller or capsule that carries it is set to ignore their
+    /// memberships, so keep those apart from the level's.
+    pub collision_groups: CollisionGroups,
+    /// The events that Rapier sends for its bodies.
+    pub active_events: ActiveEvents,
+}
+
+impl ActiveRagdoll {
+    /// The one group that bodies are members of by default.
+    pub const GROUP: Group = Group::GROUP_32;
+
+    /// Uses a `.ragdoll.ron` asset.
+    #[must_use]
+    pub fn with_profile(self, profile: Handle<RagdollProfile>) -> Self {
+        Self { profile: Some(profile), ..self }
+    }
+
+    /// Starts with these weights.
+    #[must_use]
+    pub fn with_weights(self, weights: Weights) -> Self {
+        Self { weights, ..self }
+    }
+
+    /// Uses this drive.
+    #[must_use]
+    pub fn with_drive(self, drive: Drive) -> Self {
+        Self { drive: Some(drive), ..self }
+    }
+
+    /// Turns reactions on or off.
+    #[must_use]
+    pub fn with_reactions(self, reactions: bool) -> Self {
+        Self { reactions, ..self }
+    }
+
+    /// Puts its bodies in these groups.
+    #[must_use]
+    pub fn with_collision_groups(self, collision_groups: CollisionGroups) -> Self {
+        Self { collision_groups, ..self }
+    }
+}
+
+impl Default for ActiveRagdoll {
+    fn default() -> Self {
+        Self {
+            profile: None,
+            weights: Weights::FULL,
+            drive: None,
+            reactions: true,
+            collision_groups: CollisionGroups::new(Self::GROUP, Group::ALL),
+            active_events: ActiveEvents::COLLISION_EVENTS,
+        }
+    }
+}
+
+/// A model loaded by Sinew, to use in place of reading one from the entities.
+///
+/// It brings what Bevy's scene lacks: clips by name, retargeted clips, a VRM's humanoid map, a set
+/// height. Its bones are matched to the entities below by name, and the scene is scaled to it.
+#[derive(Component, Reflect, Clone, Debug)]
+#[reflect(Component, from_reflect = false)]
+#[require(Transform)]
+pub struct CharacterModel {
+    #[reflect(ignore)]
+    pub(super) model: Model,
+    pub(super) spawns_bones: bool,
+}
+
+impl CharacterModel {
+    /// For an entity that also has the same file's scene.
+    pub fn new(model: Model) -> Self {
+        Self { model, spawns_bones: false }
+    }
+
+    /// For an entity with no scene, as on a server or for a BVH file. The bones are spawned for it.
+    pub fn without_scene(model: Model) -> Self {
+        Self { model, spawns_bones: true }
+    }
+}
+
+/// Animates a character with Sinew's own clip player, in place of Bevy's.
+///
+/// It and the motors then advance with each physics step, exactly as in the headless runner.
+#[derive(Component, Reflect, Clone, Debug, Default, Deref, DerefMut)]
+#[reflect(Component, Default)]
+#[require(Transform, RootMotionMode)]
+pub struct ClipPlayer(#[reflect(ignore)] pub Animator);
+
+/// What becomes of the motion that motors and reactions give a character's root.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[reflect(Component, Default)]
+#[non_exhaustive]
+pub enum RootMotionMode {
+    /// Moves the controller or rigid body that carries the character, or else its own entity.
+    #[default]
+    Apply,
+    /// Only sends [`RootMoved`](super::RootMoved). The game must move the character by as much.
+    Report,
+}
+
+/// The rig in use. The plugin inserts it; insert or change it yourself to tune a running ragdoll.
+#[derive(Component, Reflect, Clone, Debug, Deref)]
+#[reflect(Component, from_reflect = false)]
+pub struct RagdollRig(#[reflect(ignore)] pub Rig);
+
+/// The running ragdoll, for its measurements and for direct control. It appears once the bodies
+/// are in the physics world.
+#[derive(Component, Reflect, Deref, DerefMut)]
+#[reflect(Component, from_reflect = false)]
+pub struct RagdollPuppet {
+    #[deref]
+    #[reflect(ignore)]
+    pub(super) puppet: Puppet,
+    /// The entity of the Rapier context that holds the bodies.
+    pub(super) context: Entity,
+    /// The settings as they were last passed on, so that only a change overrides a command.
+    pub(super) applied: ActiveRagdoll,
+}
+
+/// What a character is doing.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Deref)]
+#[reflect(Component, Default)]
+pub struct RagdollState(pub State);
+
+/// On each body, which is also its collider's entity: whose it is.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq, Eq)]
+#[reflect(Component)]
+#[non_exhaustive]
+pub struct RagdollBody {
+    /// The entity with the [`ActiveRagdoll`].
+    pub character: Entity,
+    /// The bone's entity.
+    pub bone: Entity,
+    /// The bone's index in the [`BoundSkeleton`](super::BoundSkeleton).
+    pub bone_index: usize,
+    /// The body's index in the [`Rig`].
+    pub index: usize,
+}
+
+impl RagdollBody {
+    /// The command that strikes this body with `impulse` N·s at a world `point`.
+    pub fn hit(&self, impulse: Vec3, point: Vec3) -> RagdollCommand {
+        RagdollCommand::new(self.character, Hit::new(self.bone_index, impulse).at(point))
+    }
+}
+
+/// Ties a body to its character, so that they are despawned together. Bodies have no parent
+/// entity, which keeps the character's scale and motion out of their transforms.
+#[derive(Component, Reflect, Clone, Copy, Debug)]
+#[reflect(Component)]
+#[relationship(relationship_target = RagdollBodies)]
+pub struct BodyOf(pub Entity);
+
+/// A character's body entities, in the order of its [`Rig`].
+#[derive(Component, Reflect, Debug, Deref)]
+#[reflect(Component)]
+#[relationship_target(relationship = BodyOf, linked_spawn)]
+pub struct RagdollBodies(Vec<Entity>);

@@ -1,0 +1,163 @@
+//! What happens to a character's bones once a frame.
+
+use bevy::prelude::*;
+
+use super::clock::Clock;
+use super::motors::Surroundings;
+use super::space::Space;
+use super::{BoundSkeleton, ClipPlayer, Motors, RagdollPuppet, RagdollState};
+use crate::math::{LocalTransform, Rigid};
+use crate::motor::MotorContext;
+
+/// Takes last frame's physics off the bones, so that it never becomes the target of a bone that no
+/// clip animates. Whatever the game has set since is left alone.
+pub(super) fn restore_animated_bones(
+    characters: Query<&BoundSkeleton, Without<ClipPlayer>>,
+    mut transforms: Query<&mut Transform>,
+) {
+    fn restore<T: PartialEq + Copy>(now: &mut T, shown: T, animated: T) {
+        if *now == shown {
+            *now = animated;
+        }
+    }
+    for skeleton in &characters {
+        let poses = skeleton.shown.locals().iter().zip(&skeleton.animated);
+        for (&bone, (shown, animated)) in
+            skeleton.bones.iter().zip(poses).filter(|(_, (shown, animated))| shown != animated)
+        {
+            if let Ok(mut now) = transforms.get_mut(bone) {
+                restore(&mut now.translation, shown.translation, animated.translation);
+                restore(&mut now.rotation, shown.rotation, animated.rotation);
+                restore(&mut now.scale, shown.scale, animated.scale);
+            }
+        }
+    }
+}
+
+type Animated<'a> =
+    (Entity, &'a mut BoundSkeleton, Option<&'a mut Motors>, Option<&'a RagdollState>);
+
+/// Reads the bones as Bevy's animation has left them, and runs the motors on that pose.
+pub(super) fn animate(
+    mut characters: Query<Animated, Without<ClipPlayer>>,
+    players: Query<&AnimationPlayer>,
+    surroundings: Surroundings,
+    clock: Clock,
+) {
+    characters.par_iter_mut().for_each(|(entity, skeleton, motors, state)| {
+        let skeleton = skeleton.into_inner();
+        for (animated, &bone) in skeleton.animated.iter_mut().zip(&skeleton.bones) {
+            *animated =
+                surroundings.space.transforms.get(bone).map_or(*animated, |&now| now.into());
+        }
+        let placement = skeleton.placement(surroundings.space.world(entity));
+        skeleton.target.edit_at(placement, |locals| locals.copy_from_slice(&skeleton.animated));
+        if let Some(mut motors) = motors {
+            let motion =
+                surroundings.run_motors(entity, &mut motors, clock.delta(), &mut skeleton.target);
+            keep_root_motion(skeleton, motion, state);
+        }
+        let mut playing =
+            players.iter_many(&skeleton.players).flat_map(AnimationPlayer::playing_animations);
+        let has_cut =
+            playing.any(|(_, clip)| clip.just_completed() || clip.elapsed() <= clock.delta());
+        if clock.steps_with_frames() {
+            skeleton.has_cut |= has_cut;
+        } else {
+            skeleton.history.record(clock.now(), &skeleton.target, has_cut);
+        }
+        skeleton.is_posed = true;
+    });
+}
+
+/// A character that is off its feet stays where it is, or it would rise far from its bodies.
+pub(super) fn keep_root_motion(
+    skeleton: &mut BoundSkeleton,
+    motion: Option<Rigid>,
+    state: Option<&RagdollState>,
+) {
+    if let Some(motion) =
+        motion.filter(|_| state.is_none_or(|state| state.0 == crate::State::Tracking))
+    {
+        skeleton.add_root_motion(motion);
+    }
+}
+
+type Shown<'a> = (
+    Entity,
+    &'a mut BoundSkeleton,
+    Option<&'a mut RagdollPuppet>,
+    Option<&'a mut Motors>,
+    Has<ClipPlayer>,
+);
+
+/// Lays the physics and the late motors over this frame's target.
+pub(super) fn show(mut characters: Query<Shown>, space: Space, clock: Clock) {
+    characters.par_iter_mut().for_each(|(entity, skeleton, puppet, motors, is_stepped)| {
+        let skeleton = skeleton.into_inner();
+        let fraction = clock.fraction(puppet.as_ref().map(|puppet| puppet.context));
+        // The step may have moved whatever carries the character.
+        let placement = skeleton.placement(space.world(entity));
+        if is_stepped {
+            let [last, before] = &skeleton.step_targets;
+            skeleton.target.edit_at(
+                between(before.placement(), last.placement(), fraction),
+                |locals| {
+                    for (local, (before, last)) in
+                        locals.iter_mut().zip(before.locals().iter().zip(last.locals()))
+                    {
+                        *local = between(before, last, fraction);
+                    }
+                },
+            );
+        } else if placement != *skeleton.target.placement() {
+            skeleton.target.set_placement(placement);
+        }
+        match puppet {
+            Some(mut puppet) => {
+                puppet.ragdoll_mut().show(&skeleton.target, fraction, &mut skeleton.shown)
+            }
+            None => skeleton.shown.clone_from(&skeleton.target),
+        }
+        if let Some(mut motors) = motors {
+            motors.late.apply(&mut skeleton.shown, &MotorContext::without_ground(clock.delta()));
+        }
+        if skeleton.is_posed {
+            skeleton.rebase_shown(placement);
+        }
+    });
+}
+
+fn between(from: &LocalTransform, to: &LocalTransform, fraction: f32) -> LocalTransform {
+    if fraction < 1.0 { from.lerp(to, fraction) } else { *to }
+}
+
+impl BoundSkeleton {
+    /// Makes the shown pose relative to where the entity is, without moving it in the world.
+    fn rebase_shown(&mut self, placement: LocalTransform) {
+        if placement == *self.shown.placement() {
+            return;
+        }
+        let bones = self.model.skeleton.bones();
+        let roots = (0..bones.len()).filter(|&bone| bones[bone].parent.is_none());
+        let places: Vec<_> = roots.map(|bone| (bone, self.shown.world(bone).rigid())).collect();
+        self.shown.set_placement(placement);
+        for (bone, place) in places {
+            self.shown.set_world_translation(bone, place.translation);
+            self.shown.set_world_rotation(bone, place.rotation);
+        }
+    }
+}
+
+pub(super) fn write_bones(
+    characters: Query<&BoundSkeleton>,
+    mut transforms: Query<&mut Transform>,
+) {
+    for skeleton in &characters {
+        for (&bone, &shown) in skeleton.bones.iter().zip(skeleton.shown.locals()) {
+            if let (Ok(mut transform), true) = (transforms.get_mut(bone), shown.is_finite()) {
+                transform.set_if_neq(shown.into());
+            }
+        }
+    }
+}

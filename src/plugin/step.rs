@@ -1,0 +1,140 @@
+//! What happens to a character around each physics step.
+
+use bevy::prelude::*;
+use bevy_rapier3d::plugin::context::RapierRigidBodySet;
+
+use super::bodies::Contexts;
+use super::clock::Clock;
+use super::events::{Inbox, StateChanged, announce, report};
+use super::frame::keep_root_motion;
+use super::motors::Surroundings;
+use super::space::Space;
+use super::{ActiveRagdoll, BoundSkeleton, ClipPlayer, Motors, RagdollPuppet, RagdollState};
+use crate::{Puppet, Result};
+
+type Played<'a> = (
+    Entity,
+    &'a mut BoundSkeleton,
+    &'a mut ClipPlayer,
+    Option<&'a mut Motors>,
+    Option<&'a RagdollState>,
+);
+
+/// Poses each new character that has a [`ClipPlayer`], so that its bodies can start in that pose.
+pub(super) fn pose_players(mut characters: Query<Played>, surroundings: Surroundings) {
+    for played in characters.iter_mut().filter(|(_, skeleton, ..)| !skeleton.is_posed) {
+        play(played, 0.0, &surroundings);
+    }
+}
+
+/// Advances each [`ClipPlayer`], and its character's motors, by the coming step.
+pub(super) fn advance_players(
+    mut characters: Query<Played>,
+    surroundings: Surroundings,
+    clock: Clock,
+) {
+    characters.par_iter_mut().for_each(|played| {
+        if let Some(step) = clock.coming_step(surroundings.context(played.0)) {
+            play(played, step.dt, &surroundings);
+        }
+    });
+}
+
+fn play(
+    (entity, skeleton, mut player, motors, state): bevy::ecs::query::QueryItem<Played>,
+    dt: f32,
+    surroundings: &Surroundings,
+) {
+    let skeleton = skeleton.into_inner();
+    let placement = skeleton.placement(surroundings.space.world(entity));
+    skeleton.step_targets.swap(0, 1);
+    let [pose, before] = &mut skeleton.step_targets;
+    skeleton.has_cut |= player.advance(dt) && skeleton.is_posed;
+    player.sample(placement, pose);
+    let motion =
+        motors.and_then(|mut motors| surroundings.run_motors(entity, &mut motors, dt, pose));
+    if !std::mem::replace(&mut skeleton.is_posed, true) {
+        before.clone_from(pose);
+        skeleton.target.clone_from(pose);
+    }
+    keep_root_motion(skeleton, motion, state);
+}
+
+type Driven<'a> = (
+    Entity,
+    &'a ActiveRagdoll,
+    &'a mut BoundSkeleton,
+    &'a mut RagdollPuppet,
+    &'a mut Inbox,
+    Has<ClipPlayer>,
+);
+
+pub(super) fn drive(
+    mut commands: Commands,
+    mut characters: Query<Driven>,
+    mut contexts: Contexts,
+    space: Space,
+    clock: Clock,
+) {
+    for (entity, settings, skeleton, puppet, mut inbox, is_stepped) in &mut characters {
+        let (skeleton, RagdollPuppet { puppet, context, applied }) =
+            (skeleton.into_inner(), puppet.into_inner());
+        let changed = (*applied != *settings)
+            .then(|| pass_on(settings, &std::mem::replace(applied, settings.clone()), puppet));
+        for outcome in
+            changed.into_iter().chain(inbox.0.drain(..).map(|command| puppet.apply(command)))
+        {
+            outcome.unwrap_or_else(|error| report(&mut commands, entity, error));
+        }
+        let (Some(step), Some(mut physics)) =
+            (clock.coming_step(Some(*context)), contexts.physics(*context))
+        else {
+            continue;
+        };
+        physics.parameters.dt = step.dt;
+        physics.parameters.num_solver_iterations *= step.parts;
+
+        let mut has_cut = std::mem::take(&mut skeleton.has_cut);
+        if !is_stepped && !clock.steps_with_frames() {
+            skeleton.history.note_step(skeleton.placement(space.world(entity)));
+            has_cut |= skeleton.history.play(&step, &mut skeleton.step_targets[0]);
+        }
+        if has_cut {
+            puppet.ragdoll_mut().expect_cut();
+        }
+        let is_this_frames = !is_stepped && clock.steps_with_frames();
+        puppet.drive(
+            if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] },
+            physics,
+        );
+    }
+}
+
+/// Gives the puppet the settings that differ from `before`.
+fn pass_on(settings: &ActiveRagdoll, before: &ActiveRagdoll, puppet: &mut Puppet) -> Result<()> {
+    puppet.set_reactions(settings.reactions);
+    if settings.drive != before.drive {
+        puppet.apply(settings.drive.unwrap_or(puppet.ragdoll().rig().profile().drive))?;
+    }
+    if settings.weights != before.weights {
+        puppet.apply(settings.weights)?;
+    }
+    Ok(())
+}
+
+pub(super) fn read(
+    mut commands: Commands,
+    mut characters: Query<(Entity, &mut BoundSkeleton, &mut RagdollPuppet, &mut RagdollState)>,
+    contexts: Query<&RapierRigidBodySet>,
+    space: Space,
+) {
+    for (entity, mut skeleton, mut puppet, mut state) in &mut characters {
+        let Ok(set) = contexts.get(puppet.context) else { continue };
+        puppet.ragdoll_mut().read(&set.bodies);
+        let placement = skeleton.placement(space.world(entity));
+        skeleton.history.note_step(placement);
+        if let Some(RagdollState(from)) = state.replace_if_neq(RagdollState(puppet.state())) {
+            announce(&mut commands, StateChanged { entity, from, to: state.0 });
+        }
+    }
+}
