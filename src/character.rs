@@ -148,6 +148,21 @@ impl Character {
 
     /// Reads the bodies, and updates the shown pose.
     pub fn after_step(&mut self, bodies: &RigidBodySet) {
+        self.show(bodies);
+        let context = MotorContext::without_ground(std::mem::take(&mut self.late_dt));
+        self.late_motors.apply(&mut self.shown, &context);
+    }
+
+    /// Like [`after_step`](Self::after_step), and lets the late motors feel the ground.
+    pub fn after_step_in<'a>(&mut self, world: impl Into<RapierGround<'a>>) {
+        let world = world.into();
+        self.show(world.bodies());
+        let own = self.puppet.as_ref().map_or(&[][..], |puppet| puppet.ragdoll().handles());
+        let dt = std::mem::take(&mut self.late_dt);
+        self.late_motors.apply(&mut self.shown, &MotorContext::new(dt, &world.ignoring(own)));
+    }
+
+    fn show(&mut self, bodies: &RigidBodySet) {
         match self.puppet.as_mut().map(Puppet::ragdoll_mut) {
             Some(ragdoll) => {
                 ragdoll.read(bodies);
@@ -155,8 +170,6 @@ impl Character {
             }
             None => self.shown.clone_from(&self.target),
         }
-        let context = MotorContext::without_ground(std::mem::take(&mut self.late_dt));
-        self.late_motors.apply(&mut self.shown, &context);
     }
 
     /// The pose to draw.
@@ -212,7 +225,7 @@ impl Character {
         &mut self.motors
     }
 
-    /// The motors that change the shown pose, after the ragdoll. They cast no rays and move no placement.
+    /// The motors that change the shown pose, after the ragdoll. They move no placement.
     pub fn late_motors(&self) -> &MotorStack {
         &self.late_motors
     }

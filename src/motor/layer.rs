@@ -1,6 +1,6 @@
 use glam::Vec3;
 
-use super::{Motor, MotorContext, MotorSettings, Target, check};
+use super::{Draw, Motor, MotorContext, MotorSettings, Target, check};
 use crate::math::{Fade, LocalTransform};
 use crate::skeleton::{Model, Pose};
 use crate::{Error, Result};
@@ -166,6 +166,13 @@ impl Layer {
     pub fn reset(&mut self) {
         self.motor.reset();
         self.running = false;
+    }
+
+    /// Draws the motor's debug marks, if it is running. `pose` is the stack's latest output.
+    pub fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
+        if self.running {
+            self.motor.draw(pose, out);
+        }
     }
 
     /// Runs the motor and blends its result into `pose`. `before` is a buffer.

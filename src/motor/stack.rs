@@ -151,9 +151,7 @@ impl MotorStack {
 
     /// Draws the debug marks of every motor that has weight. `pose` is the latest output.
     pub fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
-        for layer in self.layers.iter().filter(|layer| layer.weight() > 0.0) {
-            layer.motor().draw(pose, out);
-        }
+        self.layers.iter().for_each(|layer| layer.draw(pose, out));
     }
 }
 

@@ -37,6 +37,10 @@ impl<'a> RapierGround<'a> {
         Self { ignored, ..self }
     }
 
+    pub(crate) fn bodies(&self) -> &'a RigidBodySet {
+        self.bodies
+    }
+
     fn is_footing(&self, collider: &Collider) -> bool {
         let is_loose =
             |body: &RigidBody| body.is_dynamic() && body.linvel().length() > Self::FASTEST_FOOTING;

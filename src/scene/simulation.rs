@@ -94,7 +94,7 @@ impl Simulation {
         for_each(&mut self.characters, |character| character.animate_in(dt, &self.world));
         self.characters.iter_mut().for_each(|character| character.drive(&mut self.world));
         self.world.step();
-        for_each(&mut self.characters, |character| character.after_step(&self.world.bodies));
+        for_each(&mut self.characters, |character| character.after_step_in(&self.world));
         self.totals.wall_time += started.elapsed();
         self.totals.steps += 1;
 

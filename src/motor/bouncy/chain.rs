@@ -40,6 +40,7 @@ impl Chain {
             child: None,
             tuning: Tuning::default(),
             state: State::default(),
+            floor: None,
         };
         let mut nodes = vec![node(root, None, None)];
         for index in 0.. {

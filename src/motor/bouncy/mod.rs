@@ -11,7 +11,7 @@ pub use settings::{BouncyCollider, BouncySettings, Curve, Effector};
 use self::chain::Chain;
 use self::node::{Node, Substep};
 use self::surroundings::{Collider, Influence};
-use super::rig::{Rig, scale_of};
+use super::rig::{Rig, Stance, scale_of};
 use super::substeps::Substeps;
 use super::{Draw, Ink, Motor, MotorContext, Target};
 use crate::skeleton::{BoneFrame, Model, Pose};
@@ -93,10 +93,15 @@ impl Bouncy {
         self.history = History::Position;
     }
 
-    fn advance(&mut self, pose: &Pose, dt: f32) {
+    fn advance(&mut self, pose: &Pose, &MotorContext { dt, ground }: &MotorContext) {
         let starts_moving = self.history == History::Position;
         self.history = History::Velocity;
         self.nodes_mut().for_each(|node| node.begin_frame(pose, dt, starts_moving));
+        if self.settings.ground {
+            let stance = Stance::of(pose, glam::Quat::IDENTITY);
+            let reach = 0.2 * self.size * stance.scale;
+            self.nodes_mut().for_each(|node| node.feel(&stance, ground, reach));
+        }
         self.colliders.iter_mut().for_each(|collider| collider.begin_frame(pose));
         for (influence, target) in self.influences.iter_mut().zip(&self.targets) {
             influence.begin_frame(target.point(), dt);
@@ -118,7 +123,7 @@ impl Motor for Bouncy {
         if self.history == History::None || self.has_teleported(pose) {
             self.settle(pose);
         } else if context.dt > 0.0 {
-            self.advance(pose, context.dt);
+            self.advance(pose, context);
         }
         for chain in &mut self.chains {
             chain.write(pose, self.settings.squash);

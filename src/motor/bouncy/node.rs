@@ -5,6 +5,8 @@ use glam::{Quat, Vec3, Vec3A};
 use super::settings::BouncySettings;
 use super::surroundings::{Collider, Influence};
 use crate::math::rotation_between;
+use crate::motor::Ground;
+use crate::motor::rig::Stance;
 use crate::skeleton::Pose;
 
 /// A sprung point of a chain: a bone's origin, or the far end of a last bone.
@@ -19,6 +21,8 @@ pub(super) struct Node {
     pub child: Option<usize>,
     pub tuning: Tuning,
     pub state: State,
+    /// The ground under it in this frame: the normal, and the animated place's distance above it.
+    pub floor: Option<(Vec3A, f32)>,
 }
 
 /// Spring constants per unit mass, for one place along a chain.
@@ -116,6 +120,16 @@ impl Node {
         (state.animated, state.rotation, state.carried) = (animated, rotation, carried);
     }
 
+    /// Finds the ground within `reach` metres above or below it.
+    pub fn feel(&mut self, stance: &Stance, ground: &dyn Ground, reach: f32) {
+        let State { animated, offset, .. } = self.state;
+        let found = stance.probe(ground, (animated + offset).into(), reach);
+        self.floor = found.map(|(height, normal)| {
+            let to_ground = Vec3::from(offset) + stance.up() * height;
+            (normal.into(), -to_ground.dot(normal))
+        });
+    }
+
     /// Takes one implicit step, after its `parent` has.
     #[inline]
     pub fn advance(&mut self, parent: Option<&State>, substep: &Substep) {
@@ -136,7 +150,7 @@ impl Node {
     }
 
     fn swing(&mut self, parent: &State, animated: Vec3A, push: Vec3A, substep: &Substep) {
-        let (Self { state, tuning, .. }, dt) = (self, substep.dt);
+        let (Self { state, tuning, floor, .. }, dt) = (self, substep.dt);
         let span = state.animated
             - parent.animated
             - (state.moved - parent.moved) * (1.0 - substep.fraction);
@@ -158,6 +172,10 @@ impl Node {
             for collider in substep.colliders {
                 let point = animated + base + segment;
                 segment += Vec3A::from(collider.placed.push_out(point.into(), radius));
+            }
+            if let Some((normal, above)) = *floor {
+                let height = above + (animated - state.animated + base + segment).dot(normal);
+                segment += normal * (radius - height).max(0.0);
             }
             if segment == before || pass == 2 {
                 break;

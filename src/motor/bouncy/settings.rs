@@ -38,6 +38,8 @@ pub struct BouncySettings {
     pub radius: Curve,
     /// What the chain stays out of.
     pub colliders: Vec<BouncyCollider>,
+    /// Whether it also stays above the ground, at the cost of a ray for each bone in each frame.
+    pub ground: bool,
     /// What pushes the chain about. Each one is placed by the motor's target of the same index.
     pub effectors: Vec<Effector>,
 }
@@ -58,6 +60,7 @@ impl Default for BouncySettings {
             drag: 0.0,
             radius: Curve::constant(0.0),
             colliders: vec![],
+            ground: false,
             effectors: vec![],
         }
     }

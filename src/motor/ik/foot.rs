@@ -53,6 +53,8 @@ struct Foot {
     ball: Vec3,
     /// The ground's normal, and its height above the placement.
     ground: Spring<Vec4>,
+    /// Where the clip had the foot bone when time last passed.
+    last: Vec3,
     /// Where the foot bone goes this frame.
     goal: (Vec3, Quat),
     /// Metres from the clip's foot up to that.
@@ -96,6 +98,7 @@ impl Foot {
             ankle_height: (ankle.y - rig.floor).max(0.0),
             ball: rig.axes_in(leg.foot) * ball,
             ground: Spring::default(),
+            last: Vec3::ZERO,
             goal: (Vec3::ZERO, Quat::IDENTITY),
             raised: 0.0,
             leg,
@@ -116,6 +119,19 @@ impl Foot {
         let slope_rise = -ahead.dot(normal) / normal.dot(up).max(0.5);
         let ball = stance.probe(ground, ankle + ahead, reach);
         normal.extend(ball.map_or(height, |(ball, _)| height.max(ball - slope_rise)))
+    }
+
+    /// Follows the `sensed` ground to where the foot bone now is, as the placement rises `climbed`.
+    fn follow(&mut self, sensed: Vec4, at: Vec3, up: Vec3, climbed: f32, step: &SpringStep) {
+        self.ground.shift(Vec4::W * -climbed);
+        // Only edges are smoothed. A swinging foot that lagged behind a slope would dig into it.
+        let (before, moved) = (self.ground.goal(), (at - self.last).reject_from_normalized(up));
+        let normal = (before + sensed).truncate();
+        let (by_slope, change) =
+            (-moved.dot(normal) / normal.dot(up).max(0.5), sensed.w - before.w);
+        self.ground.shift(Vec4::W * by_slope.max(change.min(0.0)).min(change.max(0.0)));
+        self.ground.follow(sensed, step);
+        self.last = at;
     }
 
     /// Sets the goal from the smoothed ground, staying above the ground at `true_height`.
@@ -154,11 +170,11 @@ impl Motor for FootIk {
         let climbed = self.raised.map(|(_, origin)| (stance.origin - origin).dot(stance.up()));
         for foot in &mut self.feet {
             let sensed = foot.sense(pose, &stance, context.ground, self.settings.reach);
+            let at = pose.world(foot.leg.foot).translation();
             match climbed.filter(|climbed| climbed.abs() < foot.leg.length * stance.scale) {
-                None => (foot.ground, self.raised) = (Spring::new(sensed), None),
+                None => (foot.ground, foot.last, self.raised) = (Spring::new(sensed), at, None),
                 Some(climbed) if context.dt > 0.0 => {
-                    foot.ground.shift(Vec4::W * -climbed);
-                    foot.ground.follow(sensed, &step);
+                    foot.follow(sensed, at, stance.up(), climbed, &step);
                 }
                 Some(_) => {}
             }
@@ -184,7 +200,7 @@ impl Motor for FootIk {
         if let Some(previous) = previous.downcast_ref::<Self>().filter(same_feet) {
             self.raised = previous.raised;
             for (foot, old) in self.feet.iter_mut().zip(&previous.feet) {
-                foot.ground = old.ground;
+                (foot.ground, foot.last) = (old.ground, old.last);
             }
         }
     }

@@ -154,3 +154,11 @@ fn a_branching_chain_bounces_in_every_branch_but_the_excluded_one() {
     };
     assert!(moved("left_ear_5") && moved("right_ear_5") && !moved("left_eye") && !moved("neck"));
 }
+
+#[test]
+fn a_rope_comes_to_lie_on_the_ground() {
+    let mut puppet =
+        tail(6, Vec3::X, "pose_stiffness: 0, gravity: (0, -9.81, 0), ground: true, radius: 0.02");
+    (0..240).for_each(|_| puppet.step_on(&sinew::motor::FlatGround(-0.1), FRAME));
+    assert!(["b3", "b4", "b5"].iter().all(|bone| (puppet.at(bone).y + 0.08).abs() < 1e-3));
+}

@@ -167,3 +167,17 @@ fn on_a_level_floor_foot_ik_leaves_the_clip_alone() {
         }
     }
 }
+
+#[test]
+fn a_swinging_foot_does_not_lag_into_a_rising_slope() {
+    let mut puppet = Puppet::new(asset("mannequin"), &["FootIk()"]);
+    puppet.clip = Some("walk");
+    for _ in 0..120 {
+        puppet.placement.translation += Vec3::new(0.0, 0.3, 1.0) * 1.2 * FRAME;
+        puppet.step_on(&Terrain(|_, z: f32| 0.3 * z), FRAME);
+        let clip = puppet.animated().world(puppet.bone("left_foot")).translation()
+            - puppet.placement.translation;
+        let foot = puppet.at("left_foot");
+        assert!((foot.y - 0.3 * foot.z - clip.y).abs() < 0.01);
+    }
+}

@@ -1,9 +1,10 @@
-//! Motors, with no physics.
+//! Motors: alone, in characters and in scenes.
 
 mod bouncy;
 mod ik;
 mod invariance;
 mod look_at;
+mod scenes;
 mod stack;
 mod stepping;
 
