@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use super::check;
 use crate::Result;
 use crate::math::AngleRange;
-use crate::skeleton::{BoneFrame, Model, Pose};
+use crate::skeleton::{BoneFrame, Humanoid, Model, Pose, Role};
 
 /// How far a bone may turn from the bind pose, about the axes of its [`BoneFrame`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,6 +35,8 @@ pub enum JointLimit {
         #[serde(default)]
         swing_z: AngleRange,
     },
+    /// Every bone with a humanoid role keeps to [`Role::ranges`], which are from the neutral pose.
+    Humanoid,
 }
 
 fn z_axis() -> Vec3 {
@@ -65,17 +67,29 @@ impl Limits {
                 check::range("range", range)
                     .and(check::positive("the axis's length", axis.length()))
                     .map_err(|error| error.at(bone))?;
-                Ok((frame, Freedom::Hinge { axis: frame.axes * axis.normalize(), range }))
+                let [x, y, z] = frame.axes;
+                let axis = (x * axis.x + y * axis.y + z * axis.z).normalize();
+                Ok(vec![(frame, Freedom::Hinge { axis, range })])
             }
             JointLimit::SwingTwist { ref bone, twist, swing_y, swing_z } => {
                 for (name, range) in [("twist", twist), ("swing_y", swing_y), ("swing_z", swing_z)]
                 {
                     check::range(name, range).map_err(|error| error.at(bone))?;
                 }
-                Ok((frame(bone)?, Freedom::SwingTwist([twist, swing_y, swing_z])))
+                Ok(vec![(frame(bone)?, Freedom::SwingTwist([twist, swing_y, swing_z]))])
+            }
+            JointLimit::Humanoid => {
+                Humanoid::new(model)?;
+                let joints = model.skeleton.roles().iter().filter(|&(role, _)| role != Role::Hips);
+                Ok(joints
+                    .map(|(role, bone)| {
+                        (frames[bone].neutral(), Freedom::SwingTwist(role.ranges()))
+                    })
+                    .collect())
             }
         };
-        limits.iter().map(resolve).collect::<Result<_>>().map(Self)
+        let resolved = limits.iter().map(resolve).collect::<Result<Vec<_>>>()?;
+        Ok(Self(resolved.into_iter().flatten().collect()))
     }
 
     pub fn is_empty(&self) -> bool {

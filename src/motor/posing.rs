@@ -54,6 +54,9 @@ impl Motor for BindPose {
 pub struct PoseSettings {
     /// The bones to hold.
     pub bones: Vec<BonePose>,
+    /// Whether angles are from a humanoid's [neutral pose](BoneFrame::neutral), so that they look
+    /// alike on rigs that were bound in different poses.
+    pub from_neutral: bool,
 }
 
 /// One bone's angles from the bind pose, about the axes of its [`BoneFrame`].
@@ -117,6 +120,7 @@ impl PoseMotor {
         let mut bones: Vec<Held> = Vec::new();
         for pose in &settings.bones {
             let frame = frames[model.skeleton.find(&pose.bone)?];
+            let frame = if settings.from_neutral { frame.neutral() } else { frame };
             let angles = Vec3::new(pose.twist, pose.swing_y, pose.swing_z);
             check::vector("an angle", angles)
                 .and(check::fraction("weight", pose.weight))
@@ -157,7 +161,14 @@ impl Motor for PoseMotor {
     fn resume(&mut self, previous: &dyn Motor) {
         for old in previous.downcast_ref::<Self>().into_iter().flat_map(|motor| &motor.bones) {
             match self.bones.iter_mut().find(|held| held.frame.bone == old.frame.bone) {
-                Some(held) => held.now = old.now,
+                Some(held) => {
+                    held.now = old.now;
+                    if held.frame.bind != old.frame.bind {
+                        let now = old.now.value();
+                        let angles = held.frame.angles(old.frame.rotation(now.truncate()));
+                        held.now = Spring::new(angles.extend(now.w));
+                    }
+                }
                 None => self.bones.push(Held { goal: old.goal.with_w(0.0), ..*old }),
             }
         }
@@ -166,10 +177,11 @@ impl Motor for PoseMotor {
     fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
         for Held { frame, .. } in &self.bones {
             let (world, length) = (pose.world(frame.bone), frame.length * scale_of(pose));
-            let (origin, axes) = (world.translation(), frame.world_rotation(pose));
+            let (origin, axes) =
+                (world.translation(), frame.axes.map(|axis| world.rotation() * axis));
             out.line(origin, origin + world.rotation() * frame.forward * length, Ink::Bone);
-            out.line(origin, origin + axes * Vec3::Y * length / 3.0, Ink::Guide);
-            out.line(origin, origin + axes * Vec3::Z * length / 3.0, Ink::Target);
+            out.line(origin, origin + axes[1] * length / 3.0, Ink::Guide);
+            out.line(origin, origin + axes[2] * length / 3.0, Ink::Target);
         }
     }
 }

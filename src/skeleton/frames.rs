@@ -1,12 +1,12 @@
 use glam::{Mat3, Quat, Vec3};
 
-use super::{Model, Pose};
+use super::{HumanPose, Humanoid, Model, Pose};
 use crate::math::{SwingTwist, arc, perpendicular, smoothstep};
 
 /// A bone's length and axes, found from its shape and not from the axes that the artist used.
 ///
-/// Angles are radians about the frame's X (twist, along the bone), Y and Z (swing, after the
-/// twist). Zero is the bind pose, which is [`Pose::reference`].
+/// Angles are radians about its [`axes`](Self::axes): a twist about X, then a swing about Y and Z.
+/// Zero is the bind pose, which is [`Pose::reference`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BoneFrame {
@@ -18,8 +18,14 @@ pub struct BoneFrame {
     pub forward: Vec3,
     /// Its local rotation in the bind pose.
     pub bind: Quat,
-    /// The rotation from the frame's axes to the bone's own.
-    pub axes: Quat,
+    /// X, Y and Z in the bone's own axes. For a bone with a humanoid role they are
+    /// [`Role::axes`](super::Role::axes). For any other, X is `forward`, and Y is up at rest or, if
+    /// the bone is upright, the way that the character faces.
+    pub axes: [Vec3; 3],
+    /// The second of those sets of axes, which every bone has, as a rotation.
+    shape: Quat,
+    /// Its local rotation in a humanoid's neutral pose.
+    neutral: Quat,
 }
 
 impl BoneFrame {
@@ -37,28 +43,42 @@ impl BoneFrame {
             let hint = Vec3::Y.reject_from_normalized(x).lerp(facing, upright);
             let y = perpendicular(x, hint);
             let to_bone = rest.world(bone).rotation().inverse();
-            Self {
-                bone,
-                length: span.length(),
-                forward: to_bone * x,
-                bind: rest.locals()[bone].rotation,
-                axes: (to_bone * Quat::from_mat3(&Mat3::from_cols(x, y, x.cross(y)))).normalize(),
-            }
+            let (axes, bind) =
+                ([x, y, x.cross(y)].map(|axis| to_bone * axis), rest.locals()[bone].rotation);
+            let shape = Quat::from_mat3(&Mat3::from_cols(axes[0], axes[1], axes[2])).normalize();
+            Self { bone, length: span.length(), forward: axes[0], bind, axes, shape, neutral: bind }
         };
-        skin_spans.into_iter().enumerate().map(frame).collect()
+        let mut frames: Vec<Self> = skin_spans.into_iter().enumerate().map(frame).collect();
+        if let Ok(humanoid) = Humanoid::new(model) {
+            let mut neutral = rest;
+            humanoid.apply(&HumanPose::NEUTRAL, &mut neutral);
+            for (role, bone) in model.skeleton.roles().iter() {
+                frames[bone].axes = humanoid.bone_axes(role).unwrap_or(frames[bone].axes);
+                frames[bone].neutral = neutral.locals()[bone].rotation;
+            }
+        }
+        frames
+    }
+
+    /// The same frame with its zero at a humanoid's neutral pose, so that its angles are those of a
+    /// [`HumanPose`] and look alike on every rig. A bone with no role keeps the bind pose.
+    #[must_use]
+    pub fn neutral(self) -> Self {
+        Self { bind: self.neutral, ..self }
     }
 
     /// The local rotation at these twist and swing angles.
     pub fn rotation(&self, angles: Vec3) -> Quat {
-        let turn = SwingTwist { swing: angles.with_x(0.0), twist: angles.x }.join(Vec3::X);
-        (self.bind * self.axes * turn * self.axes.inverse()).normalize()
+        let [x, y, z] = self.axes;
+        let turn = SwingTwist { swing: y * angles.y + z * angles.z, twist: angles.x }.join(x);
+        (self.bind * turn).normalize()
     }
 
     /// The twist and swing angles of a local rotation.
     pub fn angles(&self, rotation: Quat) -> Vec3 {
-        let turn = (self.bind * self.axes).inverse() * rotation * self.axes;
-        let parts = SwingTwist::split(turn, Vec3::X);
-        parts.swing.with_x(parts.twist)
+        let [x, y, z] = self.axes;
+        let parts = SwingTwist::split(self.bind.inverse() * rotation, x);
+        Vec3::new(parts.twist, parts.swing.dot(y), parts.swing.dot(z))
     }
 
     /// Turns the bone a fraction `weight` of the way to these twist and swing angles.
@@ -68,21 +88,21 @@ impl BoneFrame {
         pose.set_local(self.bone, local);
     }
 
-    /// The frame's orientation in the world.
+    /// The bone's orientation in the world, such that identity points it along +X.
     pub fn world_rotation(&self, pose: &Pose) -> Quat {
-        pose.world(self.bone).rotation() * self.axes
+        pose.world(self.bone).rotation() * self.shape
     }
 
-    /// Turns the bone a fraction `weight` of the way to where its frame has this world orientation.
+    /// Turns the bone a fraction `weight` of the way to this [`world_rotation`](Self::world_rotation).
     pub fn set_world_rotation(&self, pose: &mut Pose, rotation: Quat, weight: f32) {
         let now = pose.world(self.bone).rotation();
-        pose.set_world_rotation(self.bone, now.slerp(rotation * self.axes.inverse(), weight));
+        pose.set_world_rotation(self.bone, now.slerp(rotation * self.shape.inverse(), weight));
     }
 
     /// Swings the bone a fraction `weight` of the way to pointing along a world direction.
     pub fn point_along(&self, pose: &mut Pose, direction: Vec3, weight: f32) {
         let now = pose.world(self.bone).rotation();
-        let swing = arc(now * self.forward, direction, now * self.axes * Vec3::Y);
+        let swing = arc(now * self.forward, direction, now * self.shape * Vec3::Y);
         pose.turn([(self.bone, Quat::IDENTITY.slerp(swing, weight))]);
     }
 }

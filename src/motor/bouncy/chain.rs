@@ -70,6 +70,7 @@ impl Chain {
         let longest = distances.iter().copied().fold(1e-9, f32::max);
         for (node, distance) in nodes.iter_mut().zip(distances) {
             node.tuning = Tuning::at(distance / longest, settings);
+            node.tuning.radius *= skeleton.base().scale.y.abs();
         }
         Self { root, nodes, placements: vec![None; skeleton.subtree(root).len()] }
     }

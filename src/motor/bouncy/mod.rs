@@ -55,8 +55,10 @@ impl Bouncy {
             return Err(Error::invalid(cause));
         }
         let chain = |&root: &usize| Chain::new(root, &excluded, settings, &rig.rest, &frames);
-        let colliders =
-            settings.colliders.iter().map(|collider| Collider::new(collider, &rig.rest));
+        let colliders = settings
+            .colliders
+            .iter()
+            .map(|collider| Collider::new(collider, &rig.rest, model.scale()));
         Ok(Self {
             settings: settings.clone(),
             chains: roots.iter().map(chain).collect(),

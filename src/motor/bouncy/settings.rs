@@ -5,8 +5,8 @@ use crate::math::degrees;
 use crate::motor::check;
 use crate::{Error, Result};
 
-/// Describes a [`Bouncy`](super::Bouncy). Lengths are metres of the model, and grow with the
-/// placement's scale.
+/// Describes a [`Bouncy`](super::Bouncy). Lengths on the character are in its file's units, so they
+/// grow with its height and its placement's scale.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -161,7 +161,7 @@ impl Curve {
 /// A sphere or, with an `end`, a capsule.
 ///
 /// On a bone, its points are offsets from that bone in the model's axes at rest, and it moves with
-/// the bone. With no bone, they and its radius are in the world.
+/// the bone. With no bone, they and its radius are metres in the world.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -172,7 +172,7 @@ pub struct BouncyCollider {
     pub center: Vec3,
     /// The other end of the capsule's axis.
     pub end: Option<Vec3>,
-    /// Metres.
+    /// The distance from the centre or the axis to the surface.
     pub radius: f32,
 }
 

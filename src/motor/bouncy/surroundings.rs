@@ -40,11 +40,13 @@ pub(super) struct Collider {
 }
 
 impl Collider {
-    pub fn new(settings: &BouncyCollider, rest: &Pose) -> Result<Self> {
+    /// `unit` is metres per file unit.
+    pub fn new(settings: &BouncyCollider, rest: &Pose, unit: f32) -> Result<Self> {
         let bone = settings.bone.as_deref().map(|name| rest.skeleton().find(name)).transpose()?;
         let to_bone = bone.map_or(Quat::IDENTITY, |bone| rest.world(bone).rotation().inverse());
-        let ends = [settings.center, settings.end.unwrap_or(settings.center)];
-        let shape = Capsule { ends: ends.map(|end| to_bone * end), radius: settings.radius };
+        let unit = if bone.is_some() { unit } else { 1.0 };
+        let ends = [settings.center, settings.end.unwrap_or(settings.center)].map(|end| end * unit);
+        let shape = Capsule { ends: ends.map(|end| to_bone * end), radius: settings.radius * unit };
         Ok(Self { bone, shape, last: None, now: None, placed: shape })
     }
 

@@ -26,6 +26,16 @@ pub(in crate::motor) struct Goal {
 
 impl TwoBone {
     pub fn solve(&self, pose: &mut Pose, goal: &Goal) {
+        // Under an uneven scale, such as a stretchy bone's, turning a bone changes its length a little.
+        for _ in 0..4 {
+            if self.solve_once(pose, goal) {
+                break;
+            }
+        }
+    }
+
+    /// Returns whether the end landed where rigid bones would have put it.
+    fn solve_once(&self, pose: &mut Pose, goal: &Goal) -> bool {
         let [root, middle, end] = self.joints.map(|bone| pose.world(bone).translation());
         let (upper, lower) = (middle - root, end - middle);
         let (upper_length, lower_length) = (upper.length(), lower.length());
@@ -59,6 +69,7 @@ impl TwoBone {
         let end_turn = goal.rotation.map(|to| (last, lower_turn.inverse() * to * now.inverse()));
         let turns = [(first, upper_turn), (second, upper_turn.inverse() * lower_turn)];
         pose.turn(turns.into_iter().chain(end_turn));
+        pose.world(last).translation().distance(root + new_line * distance) <= 5e-5 * length
     }
 }
 

@@ -181,3 +181,31 @@ fn a_swinging_foot_does_not_lag_into_a_rising_slope() {
         assert!((foot.y - 0.3 * foot.z - clip.y).abs() < 0.01);
     }
 }
+
+#[test]
+#[ignore = "needs SINEW_CORPUS"]
+fn shared_characters_stand_on_a_step_with_no_set_up_or_say_why_not() {
+    let mut fitted = 0;
+    for file in crate::corpus::CHARACTERS {
+        let model = Model::load(crate::corpus::path(file)).unwrap();
+        if let Err(error) = settings("FootIk()").build(&model) {
+            println!("{file}: {error}");
+            continue;
+        }
+        let Some(foot) = model.skeleton.roles().get(sinew::skeleton::Role::LeftFoot) else {
+            continue;
+        };
+        let (rise, mut puppet) = (0.05 * model.height(), Puppet::new(model, &["FootIk()"]));
+        let from = puppet.pose.world(foot).translation();
+        let left = Vec3::Y.cross(puppet.model.skeleton.forward());
+        let middle = puppet.at("left_foot").midpoint(puppet.at("right_foot"));
+        let step = |x: f32, z: f32| {
+            if (Vec3::new(x, 0.0, z) - middle).dot(left) > 0.0 { rise } else { 0.0 }
+        };
+        puppet.step_on(&Terrain(step), FRAME);
+        let missed = puppet.pose.world(foot).translation().distance(from + Vec3::Y * rise);
+        assert!(missed < 0.01 * rise, "{file}: {missed} m");
+        fitted += 1;
+    }
+    assert!(fitted >= 8, "{fitted}");
+}

@@ -1,6 +1,6 @@
 use sinew::math::AngleRange;
 use sinew::motor::{JointLimit, Motor, WhileFading};
-use sinew::skeleton::BoneFrame;
+use sinew::skeleton::{BoneFrame, Humanoid, Role};
 
 use super::*;
 
@@ -167,5 +167,64 @@ fn settings_survive_a_trip_through_ron() {
     {
         let text = ron::to_string(&settings(motor)).unwrap();
         assert_eq!(ron::to_string(&ron::from_str::<MotorSettings>(&text).unwrap()).unwrap(), text);
+    }
+}
+
+const CROUCH: [(Role, Vec3); 4] = [
+    (Role::LeftUpperArm, Vec3::new(20.0, -30.0, 40.0)),
+    (Role::RightUpperArm, Vec3::new(20.0, -30.0, 40.0)),
+    (Role::RightLowerLeg, Vec3::new(0.0, 0.0, -50.0)),
+    (Role::Head, Vec3::new(25.0, 10.0, -15.0)),
+];
+
+/// The humanoid angles, in degrees, that `model` ends up with when it is posed at `angles`.
+fn posed_angles(model: Model, angles: &[(Role, Vec3)], limits: &[JointLimit]) -> Vec<Vec3> {
+    let bone = |(role, Vec3 { x, y, z }): &(Role, Vec3)| {
+        format!(
+            r#"(bone: "{}", twist: {x}, swing_y: {y}, swing_z: {z}, smoothing: 0),"#,
+            role.name()
+        )
+    };
+    let motor = format!(
+        "Pose(from_neutral: true, bones: [{}])",
+        angles.iter().map(bone).collect::<String>()
+    );
+    let mut puppet = Puppet::new(model, &["BindPose()", &motor]);
+    puppet.stack.set_limits(limits, &puppet.model).unwrap();
+    puppet.step();
+    let read = Humanoid::new(&puppet.model).unwrap().read(&puppet.pose);
+    angles.iter().map(|&(role, _)| read[role].map(f32::to_degrees)).collect()
+}
+
+fn assert_crouches(model: Model, name: &str) {
+    for (read, (role, wanted)) in posed_angles(model, &CROUCH, &[]).iter().zip(CROUCH) {
+        assert!(read.abs_diff_eq(wanted, 0.05), "{name}: {role:?} is at {read}");
+    }
+}
+
+#[test]
+fn a_humanoid_is_posed_and_limited_in_its_calibrated_angles() {
+    assert_crouches(asset("mannequin"), "mannequin");
+    let wrung = [(Role::Head, Vec3::new(100.0, 0.0, 0.0)), (Role::LeftLowerLeg, Vec3::Z * 120.0)];
+    let limited = posed_angles(asset("mannequin"), &wrung, &[JointLimit::Humanoid]);
+    assert!(
+        limited[0].abs_diff_eq(Vec3::X * 40.0, 0.05)
+            && limited[1].abs_diff_eq(Vec3::Z * 80.0, 0.05)
+    );
+}
+
+#[test]
+#[ignore = "needs SINEW_CORPUS"]
+fn the_same_angles_pose_shared_humanoids_alike() {
+    for name in [
+        "cool_loops.vrm",
+        "kaykit_Knight.glb",
+        "m2m_human_centimetres.glb",
+        "rigify_lumberjack.glb",
+    ] {
+        assert_crouches(
+            Model::load(crate::corpus::path(&format!("characters/{name}"))).unwrap(),
+            name,
+        );
     }
 }
