@@ -34,7 +34,7 @@ impl MotorStack {
     /// and so on. They belong after the ragdoll.
     pub fn add_springs(&mut self, model: &Model) -> Result<()> {
         for (settings, number) in BouncySettings::from_springs(model).into_iter().zip(1..) {
-            self.add(&format!("spring_{number}"), settings, model)?;
+            self.add(format!("spring_{number}"), settings, model)?;
         }
         Ok(())
     }
@@ -65,7 +65,7 @@ fn settings(chain: &SpringChain, rest: &Pose, scale: f32) -> BouncySettings {
         squash: 0.0,
         gravity: chain.joints.iter().map(|j| j.gravity).sum::<Vec3>() * RATE * scale / count,
         drag,
-        radius: curve(&|joint, _| joint.radius * scale),
+        radius: curve(&|joint, _| joint.radius),
         colliders: chain.colliders.iter().map(|shape| collider(shape, rest, scale)).collect(),
         ..BouncySettings::new([name(chain.joints[0].bone)])
     }
@@ -100,11 +100,11 @@ fn riders(chain: &SpringChain, rest: &Pose) -> impl Iterator<Item = usize> {
 
 fn collider(shape: &SpringCollider, rest: &Pose, scale: f32) -> BouncyCollider {
     let [center, end] =
-        shape.ends.map(|end| rest.world(shape.bone).matrix().transform_vector3(end));
+        shape.ends.map(|end| rest.world(shape.bone).matrix().transform_vector3(end) / scale);
     BouncyCollider {
         bone: Some(rest.skeleton().bones()[shape.bone].name.clone()),
         center,
         end: (end != center).then_some(end),
-        radius: shape.radius.max(0.0) * scale,
+        radius: shape.radius.max(0.0),
     }
 }

@@ -60,7 +60,10 @@ fn film(
         if pauses {
             let before = puppet.pose.clone();
             puppet.step_on(&ground, 0.0);
-            assert!(farthest(&[before], std::slice::from_ref(&puppet.pose), LocalTransform::IDENTITY) < 1e-5);
+            assert!(
+                farthest(&[before], std::slice::from_ref(&puppet.pose), LocalTransform::IDENTITY)
+                    < 1e-5
+            );
         }
         if frame % (rate / 10) == 0 {
             poses.push(puppet.pose.clone());
