@@ -82,7 +82,7 @@ impl Character {
         puppet?.apply(command)
     }
 
-    /// Where the character stands.
+    /// Where the character stands. Reactions move it: a stagger, a fall and getting up.
     pub fn placement(&self) -> Rigid {
         self.placement
     }
@@ -143,6 +143,10 @@ impl Character {
     pub fn drive<'a>(&mut self, physics: impl Into<Physics<'a>>) {
         if let Some(puppet) = &mut self.puppet {
             puppet.drive(&self.target, physics);
+            if let Some(motion) = puppet.take_root_motion() {
+                let Rigid { translation, rotation } = motion * self.placement;
+                self.placement = Rigid::new(translation, rotation.normalize());
+            }
         }
     }
 
@@ -163,10 +167,10 @@ impl Character {
     }
 
     fn show(&mut self, bodies: &RigidBodySet) {
-        match self.puppet.as_mut().map(Puppet::ragdoll_mut) {
-            Some(ragdoll) => {
-                ragdoll.read(bodies);
-                ragdoll.show(&self.target, 1.0, &mut self.shown);
+        match &mut self.puppet {
+            Some(puppet) => {
+                puppet.ragdoll_mut().read(bodies);
+                puppet.show(&self.target, 1.0, &mut self.shown);
             }
             None => self.shown.clone_from(&self.target),
         }
@@ -179,7 +183,7 @@ impl Character {
 
     /// The pose that the bodies are driven toward.
     pub fn target(&self) -> &Pose {
-        &self.target
+        self.puppet.as_ref().and_then(Puppet::target).unwrap_or(&self.target)
     }
 
     /// What it is doing.

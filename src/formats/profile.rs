@@ -7,7 +7,9 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::{ron, save_atomically, text};
-use crate::ragdoll::{BodyProfile, Drive, FitOptions, Gains, Limits, Profile, Recovery, Shape};
+use crate::ragdoll::{
+    BodyProfile, Drive, FitOptions, Gains, Limits, Profile, ReactionSettings, Shape,
+};
 use crate::skeleton::Model;
 use crate::{Error, Result};
 
@@ -38,9 +40,9 @@ pub struct ProfileFile {
     /// See [`Profile::gains`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gains: Option<Gains>,
-    /// See [`Profile::recovery`].
+    /// See [`Profile::reactions`].
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub recovery: Option<Recovery>,
+    pub reactions: Option<ReactionSettings>,
     /// See [`Profile::friction`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub friction: Option<f32>,
@@ -117,7 +119,7 @@ impl Default for ProfileFile {
             fit: FitOptions::default(),
             drive: None,
             gains: None,
-            recovery: None,
+            reactions: None,
             friction: None,
             self_collision: None,
             bodies: Vec::new(),
@@ -204,7 +206,7 @@ impl From<&Profile> for ProfileFile {
             height: Some(profile.height),
             drive: Some(profile.drive),
             gains: Some(profile.gains),
-            recovery: Some(profile.recovery),
+            reactions: Some(profile.reactions.clone()),
             friction: Some(profile.friction),
             self_collision: Some(profile.self_collision),
             bodies: profile.bodies.iter().map(BodyEntry::from).collect(),

@@ -21,7 +21,7 @@ impl ProfileFile {
         profile.bodies = self.parents_first(profile.bodies)?;
         profile.drive = self.drive.unwrap_or(profile.drive);
         profile.gains = self.gains.unwrap_or(profile.gains);
-        profile.recovery = self.recovery.unwrap_or(profile.recovery);
+        profile.reactions = self.reactions.clone().unwrap_or(profile.reactions);
         profile.friction = self.friction.unwrap_or(profile.friction);
         profile.self_collision = self.self_collision.unwrap_or(profile.self_collision);
         if !self.complete {

@@ -15,6 +15,7 @@ pub struct RapierGround<'a> {
     bodies: &'a RigidBodySet,
     colliders: &'a ColliderSet,
     ignored: &'a [RigidBodyHandle],
+    groups: Option<InteractionGroups>,
 }
 
 impl<'a> RapierGround<'a> {
@@ -28,7 +29,7 @@ impl<'a> RapierGround<'a> {
         bodies: &'a RigidBodySet,
         colliders: &'a ColliderSet,
     ) -> Self {
-        Self { broad_phase, narrow_phase, bodies, colliders, ignored: &[] }
+        Self { broad_phase, narrow_phase, bodies, colliders, ignored: &[], groups: None }
     }
 
     /// The same ground without these bodies: the character's own.
@@ -41,12 +42,20 @@ impl<'a> RapierGround<'a> {
         self.bodies
     }
 
+    /// The same ground without what a collider in these groups passes through.
+    pub(crate) fn colliding_as(self, groups: Option<InteractionGroups>) -> Self {
+        Self { groups, ..self }
+    }
+
     fn is_footing(&self, collider: &Collider) -> bool {
         let is_loose =
             |body: &RigidBody| body.is_dynamic() && body.linvel().length() > Self::FASTEST_FOOTING;
         let is_unfit =
             |body| self.ignored.contains(&body) || self.bodies.get(body).is_some_and(is_loose);
-        collider.is_enabled() && !collider.is_sensor() && !collider.parent().is_some_and(is_unfit)
+        collider.is_enabled()
+            && self.groups.is_none_or(|groups| groups.test(collider.collision_groups()))
+            && !collider.is_sensor()
+            && !collider.parent().is_some_and(is_unfit)
     }
 }
 

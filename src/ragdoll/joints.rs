@@ -57,6 +57,11 @@ impl Joints {
         Self(rig.bodies().iter().enumerate().filter_map(joint).collect())
     }
 
+    /// The joint of `body`, which is not the first.
+    pub fn handle(&self, body: usize) -> ImpulseJointHandle {
+        self.0[body - 1].handle
+    }
+
     pub fn remove(&mut self, set: &mut ImpulseJointSet) {
         for joint in self.0.drain(..) {
             set.remove(joint.handle, true);
@@ -97,7 +102,9 @@ impl Joints {
             }
             if half_ranges != joint.half_ranges {
                 joint.half_ranges = half_ranges;
-                if let Some(rapier_joint) = set.get_mut(joint.handle, false) {
+                if let Some(rapier_joint) =
+                    set.get_mut(joint.handle, false).filter(|joint| joint.data.is_enabled())
+                {
                     rapier_joint.data = describe(body, half_ranges);
                 }
             }

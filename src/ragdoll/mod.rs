@@ -1,6 +1,7 @@
 //! Profiles, auto-fit, and the ragdoll in a Rapier world with its drives.
 
 mod drive;
+mod effort;
 mod fit;
 mod ground;
 mod instance;
@@ -14,6 +15,7 @@ mod target;
 mod weights;
 mod write_back;
 
+pub(crate) use effort::{Brace, Effort, Tether};
 pub(crate) use fit::BodyChoices;
 pub use fit::FitOptions;
 pub use ground::RapierGround;
@@ -21,7 +23,9 @@ pub use instance::{BodyMotion, Ragdoll};
 pub use physics::Physics;
 pub(crate) use profile::check_positive;
 pub use profile::{
-    BodyProfile, Drive, Gains, Joint, JointFrames, Limits, Profile, Recovery, Shape,
+    BodyProfile, ContactSettings, DeathSettings, Drive, FallSettings, FlinchSettings, Gains,
+    GetUpSettings, GrabSettings, Joint, JointFrames, Limits, Profile, ReactionSettings, Shape,
+    StaggerSettings,
 };
 pub use rig::{Rig, RigBody};
 pub use weights::{Part, WeightChange, Weights};

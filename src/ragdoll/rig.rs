@@ -8,7 +8,7 @@ use rapier3d::prelude::{MassProperties, SharedShape};
 use super::write_back::{BoneRule, bone_rules};
 use super::{BodyProfile, FitOptions, Gains, JointFrames, Profile};
 use crate::math::Rigid;
-use crate::skeleton::{Model, Pose, Skeleton};
+use crate::skeleton::{Clip, Humanoid, Model, Pose, Skeleton};
 use crate::{Error, Result};
 
 /// No principal moment is less than this share of the largest. Rapier's joints converge badly on
@@ -31,6 +31,9 @@ struct Shared {
     size: f32,
     bodies: Vec<RigBody>,
     bone_rules: Vec<BoneRule>,
+    humanoid: Option<Humanoid>,
+    /// The model's, among which reactions find its get-up clips.
+    clips: Vec<Arc<Clip>>,
 }
 
 /// One body of a [`Rig`]. Its frame is its bone's, free of scale.
@@ -59,6 +62,8 @@ pub struct RigBody {
     pub carried_mass: f32,
     /// The moment of inertia that sizes the joint's muscle, in kg·m².
     pub load: f32,
+    /// Whether the character stands on it at rest.
+    pub is_foot: bool,
 }
 
 impl Rig {
@@ -80,7 +85,11 @@ impl Rig {
         size_muscles(&mut bodies);
         let size = pin_feet(&mut bodies);
         let bone_rules = bone_rules(&rest, &bodies);
-        Ok(Self(Arc::new(Shared { skeleton, profile, size, bodies, bone_rules })))
+        for name in profile.reactions.get_up.clips.iter().flatten() {
+            model.clip(name).map_err(|error| error.at("get_up").at("reactions"))?;
+        }
+        let (humanoid, clips) = (Humanoid::new(model).ok(), model.clips.clone());
+        Ok(Self(Arc::new(Shared { skeleton, profile, size, bodies, bone_rules, humanoid, clips })))
     }
 
     /// The skeleton that it is bound to.
@@ -142,6 +151,19 @@ impl Rig {
         }
     }
 
+    /// Whether `other` is a clone of this rig.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub(crate) fn humanoid(&self) -> Option<&Humanoid> {
+        self.0.humanoid.as_ref()
+    }
+
+    pub(crate) fn clips(&self) -> &[Arc<Clip>] {
+        &self.0.clips
+    }
+
     pub(crate) fn bone_rules(&self) -> &[BoneRule] {
         &self.0.bone_rules
     }
@@ -176,6 +198,7 @@ impl RigBody {
             rest,
             carried_mass: mass,
             load: 0.0,
+            is_foot: false,
         })
     }
 
@@ -238,6 +261,7 @@ fn pin_feet(bodies: &mut [RigBody]) -> f32 {
     for index in 1..bodies.len() {
         let is_end = bodies.iter().all(|body| body.parent != Some(index));
         if is_end && bounds(&bodies[index]).mins.y <= sole {
+            bodies[index].is_foot = true;
             bodies[index].gains.pin_frequency *= bodies[index].gains.foot_pin;
         }
     }

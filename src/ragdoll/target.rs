@@ -32,6 +32,8 @@ pub(super) struct TargetTrack {
     placement_spin: Vec3,
     placement_velocity: Vec3,
     history: History,
+    /// Whether the next step's change of velocity is one that the bodies have made already.
+    coasts: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,6 +70,7 @@ impl TargetTrack {
             placement_spin: Vec3::ZERO,
             placement_velocity: Vec3::ZERO,
             history: History::None,
+            coasts: false,
         }
     }
 
@@ -82,6 +85,9 @@ impl TargetTrack {
             placement = self.placement;
         }
         self.measure(rig, dt);
+        if std::mem::take(&mut self.coasts) {
+            self.previous_velocity.copy_from_slice(&self.velocity);
+        }
 
         let history = std::mem::replace(&mut self.history, History::Smooth);
         let teleport = self.find_teleport(rig, placement, dt, history);
@@ -101,6 +107,24 @@ impl TargetTrack {
             Some(shift) => Progress::Teleported(shift),
             None if history == History::None => Progress::Began,
             None => Progress::Continued,
+        }
+    }
+
+    /// Feeds nothing forward in the next step.
+    pub fn coast(&mut self) {
+        self.coasts = true;
+    }
+
+    /// Takes the last placement to have been moved by `shift`.
+    pub fn shift_placement(&mut self, shift: Rigid) {
+        self.placement = shift * self.placement;
+        self.placement.rotation = self.placement.rotation.normalize();
+    }
+
+    /// Takes the last target to have been moved by `shift`.
+    pub fn carry(&mut self, shift: Rigid) {
+        for (to, velocity) in self.to.iter_mut().zip(&mut self.velocity) {
+            (*to, *velocity) = (shift * *to, velocity.rotated(shift.rotation));
         }
     }
 

@@ -1,6 +1,7 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
+use super::command::body_of;
 use crate::Result;
 use crate::error::check_range;
 use crate::ragdoll::Rig;
@@ -37,7 +38,7 @@ impl Hit {
     pub(crate) fn body(&self, rig: &Rig) -> Result<usize> {
         check_range("the impulse", self.impulse.length(), 0.0..=1e15)?;
         check_range("the point's distance", self.point.map_or(0.0, Vec3::length), 0.0..=1e9)?;
-        Ok(rig.body_of(self.bone.resolve(rig.skeleton())?).unwrap_or(0))
+        body_of(&self.bone, rig)
     }
 }
 

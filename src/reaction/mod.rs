@@ -1,9 +1,34 @@
-//! What changes a ragdoll's weights over time: flinching, falling and rising.
+//! What changes a ragdoll's weights and target over time: flinching, staggering, falling, rising.
+//!
+//! A [`Puppet`] runs the built-in reactions, as its profile's
+//! [`ReactionSettings`](crate::ragdoll::ReactionSettings) say, and then any [`Reaction`] of your own.
 
-mod collapse;
+mod command;
+mod contacts;
+mod context;
+mod death;
+mod fall;
+mod figure;
 mod flinch;
+mod get_up;
+mod grab;
 mod hit;
+mod hold;
+mod injury;
+mod posture;
 mod puppet;
+mod sketch;
+mod stagger;
+mod state;
+mod target;
+mod terrain;
 
+pub use command::Command;
+pub use contacts::Impact;
+pub use context::{Blow, Reaction, ReactionContext};
+pub use grab::Grab;
 pub use hit::{Blast, Hit};
-pub use puppet::{Command, Puppet, State};
+pub use hold::Hold;
+pub use injury::Injury;
+pub use puppet::Puppet;
+pub use state::State;

@@ -1,101 +1,87 @@
 use glam::Vec3;
-use serde::{Deserialize, Serialize};
 
-use super::collapse::Collapse;
+use super::command::body_of;
+use super::contacts::Contacts;
+use super::context::Situation;
+use super::death::Death;
+use super::fall::Fall;
+use super::figure::Figure;
 use super::flinch::Flinch;
-use super::{Blast, Hit};
+use super::get_up::GetUp;
+use super::grab::Grabs;
+use super::hold::Holds;
+use super::injury::Injuries;
+use super::stagger::Stagger;
+use super::target::OwnTarget;
+use super::{Blow, Command, Impact, Reaction, ReactionContext, State};
 use crate::Result;
-use crate::ragdoll::{Drive, Physics, Ragdoll, Rig, WeightChange, Weights};
+use crate::math::Rigid;
+use crate::ragdoll::{Effort, Physics, Ragdoll, Rig, Weights};
 use crate::skeleton::Pose;
 
-/// What a character is doing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
-#[non_exhaustive]
-pub enum State {
-    /// Following its target, perhaps with a flinch.
-    #[default]
-    Tracking,
-    /// Knocked down, and still moving.
-    Falling,
-    /// Knocked down, and lying still.
-    Down,
-    /// Regaining its strength.
-    GettingUp,
-    /// Every muscle and pin weight is set to zero.
-    Limp,
-}
+/// A placement that jumps by this share of the character's size in one step has been teleported.
+const TELEPORT_SHARE: f32 = 0.4;
 
-impl State {
-    /// The name used in traces and reports.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Tracking => "tracking",
-            Self::Falling => "falling",
-            Self::Down => "down",
-            Self::GettingUp => "getting_up",
-            Self::Limp => "limp",
-        }
-    }
-}
-
-/// Something that a game tells a [`Puppet`] to do. It takes effect in the next step.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
-#[non_exhaustive]
-pub enum Command {
-    /// Strikes one body.
-    Hit(Hit),
-    /// Strikes every body in reach.
-    Blast(Blast),
-    /// Sets weights.
-    Weights(WeightChange),
-    /// Changes the drive.
-    Drive(Drive),
-    /// Goes limp, waits until the root body has slowed, and ramps back up into the animation.
-    KnockDown,
-}
-
-impl Command {
-    /// Checks that its bones exist in `rig`, and that every value is in range.
-    pub fn validate(&self, rig: &Rig) -> Result<()> {
-        match self {
-            Self::Hit(hit) => hit.body(rig).map(drop),
-            Self::Blast(blast) => blast.validate(),
-            Self::Weights(change) => change.validate(rig),
-            Self::Drive(_) | Self::KnockDown => Ok(()),
-        }
-    }
-}
-
-macro_rules! commands_from {
-    ($($source:ty => $variant:ident),*) => {$(
-        impl From<$source> for Command {
-            fn from(source: $source) -> Self {
-                Self::$variant(source.into())
-            }
-        }
-    )*};
-}
-
-commands_from!(Hit => Hit, Blast => Blast, WeightChange => Weights, Weights => Weights, Drive => Drive);
-
-/// A [`Ragdoll`] that reacts to hits. It follows a target pose from any animation system.
-#[derive(Clone, Debug)]
+/// A [`Ragdoll`] that reacts to what happens to it. It follows a pose from any animation system.
+///
+/// Each step: [`drive`](Self::drive), [`take_root_motion`](Self::take_root_motion), step Rapier,
+/// and [read](Ragdoll::read) the bodies. Each frame: [`show`](Self::show).
+#[derive(Debug)]
 pub struct Puppet {
     ragdoll: Ragdoll,
-    reacts: bool,
+    /// The ragdoll's, kept beside it so that reactions can read one while they change the other.
+    rig: Rig,
+    figure: Option<Figure>,
+    situation: Situation,
+    contacts: Contacts,
+    target: OwnTarget,
+    /// Where the last step left the root.
+    root: Option<Vec3>,
+    built_in: BuiltIn,
+    custom: Vec<Box<dyn Reaction>>,
+}
+
+#[derive(Debug)]
+struct BuiltIn {
+    injuries: Injuries,
+    grabs: Grabs,
+    death: Death,
+    stagger: Stagger,
+    fall: Fall,
+    get_up: GetUp,
     flinch: Flinch,
-    collapse: Collapse,
-    /// The sum of the impulses since the last step, in N·s.
-    impulse: Vec3,
+    holds: Holds,
 }
 
 impl Puppet {
-    /// Gives `ragdoll` its reactions.
+    /// Gives `ragdoll` the reactions that its profile sets.
     pub fn new(ragdoll: Ragdoll) -> Self {
-        let flinch = Flinch::new(ragdoll.rig());
-        Self { ragdoll, reacts: true, flinch, collapse: Collapse::default(), impulse: Vec3::ZERO }
+        let rig = ragdoll.rig().clone();
+        let count = rig.bodies().len();
+        Self {
+            ragdoll,
+            figure: Figure::new(&rig),
+            situation: Situation {
+                reacts: true,
+                blows: Vec::with_capacity(count),
+                ..Situation::default()
+            },
+            contacts: Contacts::new(count),
+            target: OwnTarget::new(&rig),
+            root: None,
+            built_in: BuiltIn {
+                injuries: Injuries::default(),
+                grabs: Grabs::default(),
+                death: Death::default(),
+                stagger: Stagger::default(),
+                fall: Fall::default(),
+                get_up: GetUp::default(),
+                flinch: Flinch::new(&rig),
+                holds: Holds::default(),
+            },
+            custom: Vec::new(),
+            rig,
+        }
     }
 
     /// The bodies, weights and measurements.
@@ -113,70 +99,190 @@ impl Puppet {
         self.ragdoll
     }
 
-    /// With reactions off, hits are plain impulses that weaken nothing and knock nobody down.
+    /// With reactions off, hits and contacts are plain impulses, and no reaction starts by itself.
+    /// [`Command`]s are still obeyed.
     pub fn set_reactions(&mut self, on: bool) {
-        self.reacts = on;
+        self.situation.reacts = on;
+    }
+
+    /// Adds a reaction of your own, to run after all the others.
+    pub fn add_reaction(&mut self, reaction: impl Reaction) {
+        self.custom.push(Box::new(reaction));
     }
 
     /// What it is doing.
     pub fn state(&self) -> State {
-        let character = self.ragdoll.character_weights();
-        let is_slack = |body| (character * self.ragdoll.body_weights(body)).hold() == 0.0;
+        let is_slack = |body| self.ragdoll.ceiling(body).hold() == 0.0;
         if (0..self.ragdoll.motions().len()).all(is_slack) {
             State::Limp
         } else {
-            self.collapse.state()
+            self.situation.state
         }
     }
 
-    /// Takes a [`Hit`], a [`Blast`], [`Weights`], a [`WeightChange`], a [`Drive`] or any other
-    /// [`Command`].
+    /// Whether it only follows its clip: nothing has struck, hurt or grabbed it, and no reaction is
+    /// under way.
+    pub fn is_calm(&self) -> bool {
+        let BuiltIn { injuries, grabs, flinch, holds, .. } = &self.built_in;
+        let Situation { state, blows, is_dead, .. } = &self.situation;
+        *state == State::Tracking
+            && blows.is_empty()
+            && !is_dead
+            && !self.contacts.is_pressed
+            && !self.target.is_reshaped()
+            && injuries.is_idle()
+            && grabs.is_idle()
+            && flinch.is_idle()
+            && holds.is_idle()
+    }
+
+    /// What it ran into, or was struck by, in the step before the last [`drive`](Self::drive).
+    /// Its own footfalls are left out.
+    pub fn impacts(&self) -> &[Impact] {
+        self.contacts.impacts()
+    }
+
+    /// The pose that the last step drove toward, if reactions made it differ from the animated one.
+    pub fn target(&self) -> Option<&Pose> {
+        self.target.pose()
+    }
+
+    /// The transform of the world by which reactions have moved the root since the last call.
+    ///
+    /// Whoever takes it must apply it to the placement of every later pose: the new placement is
+    /// this times the old. If nobody takes it, the puppet applies it to those poses itself.
+    pub fn take_root_motion(&mut self) -> Option<Rigid> {
+        self.target.take_offset()
+    }
+
+    /// Takes a [`Hit`](super::Hit), a [`Blast`](super::Blast), [`Weights`] or any other [`Command`].
     pub fn apply(&mut self, command: impl Into<Command>) -> Result<()> {
-        match command.into() {
-            Command::Hit(hit) => self.strike(hit.body(self.ragdoll.rig())?, hit.impulse, hit.point),
+        let command = command.into();
+        let rig = self.ragdoll.rig().clone();
+        command.validate(&rig)?;
+        let BuiltIn { injuries, grabs, holds, .. } = &mut self.built_in;
+        match command {
+            Command::Hit(hit) => self.strike(hit.body(&rig)?, hit.impulse, hit.point),
             Command::Blast(blast) => {
-                blast.validate()?;
-                for body in 0..self.ragdoll.motions().len() {
-                    let mass = self.ragdoll.rig().bodies()[body].mass_properties.mass();
-                    self.strike(
-                        body,
-                        blast.velocity_at(self.ragdoll.motions()[body].center) * mass,
-                        None,
-                    );
+                for (index, body) in rig.bodies().iter().enumerate() {
+                    let velocity = blast.velocity_at(self.ragdoll.motions()[index].center);
+                    self.strike(index, velocity * body.mass_properties.mass(), None);
                 }
             }
             Command::Weights(change) => self.ragdoll.set_weights(change)?,
             Command::Drive(drive) => self.ragdoll.set_drive(drive),
-            Command::KnockDown => self.collapse = Collapse::Falling(0.0),
+            Command::KnockDown => self.situation.knock_down(),
+            Command::Kill => self.situation.is_dead = true,
+            Command::Revive => {
+                injuries.heal();
+                self.situation.revive();
+            }
+            Command::Injure(injury) => injuries.set(injury.body(&rig)?, injury.severity),
+            Command::Break(bone) => injuries.break_joint(body_of(&bone, &rig)?),
+            Command::Grab(grab) => grabs.take_hold(&self.ragdoll, grab.body(&rig)?, grab.point),
+            Command::MoveGrab { bone, to, seconds } => {
+                grabs.send(body_of(&bone, &rig)?, to, seconds)
+            }
+            Command::Release(bone) => grabs.release(body_of(&bone, &rig)?),
+            Command::Hold(hold) => holds.pick_up(body_of(&hold.bone, &rig)?, hold.prop),
+            Command::Drop(bone) => holds.let_go(body_of(&bone, &rig)?),
         }
         Ok(())
     }
 
-    /// Updates the reactions, then [drives](Ragdoll::drive) the bodies toward `target`.
-    pub fn drive<'a>(&mut self, target: &Pose, physics: impl Into<Physics<'a>>) {
-        let physics = physics.into();
+    /// Updates the reactions, then [drives](Ragdoll::drive) the bodies toward what they have made
+    /// of `animated`.
+    pub fn drive<'a>(&mut self, animated: &Pose, physics: impl Into<Physics<'a>>) {
+        let mut physics = physics.into();
         let dt = physics.parameters.dt;
-        if !(dt > 0.0 && dt.is_finite()) {
+        if !(dt > 1e-7 && dt.is_finite()) {
             return;
         }
-        let rig = self.ragdoll.rig();
-        let recovery = rig.profile().recovery;
-        if std::mem::take(&mut self.impulse).length() > recovery.knock_down * rig.mass() {
-            self.collapse = Collapse::Falling(0.0);
+        if self.can_react(animated, &physics) {
+            self.target.begin(animated);
+            self.follow_placement(animated, &mut physics);
+            self.react(animated, &mut physics);
+            self.root = Some(self.target.pose().unwrap_or(animated).placement().translation);
         }
-        let root_speed = self.ragdoll.motions()[0].linear_velocity.length();
-        let strengths = self.ragdoll.strengths_mut();
-        strengths.fill(Weights::FULL);
-        self.flinch.update(dt, strengths);
-        self.collapse.update(&recovery, root_speed, dt, strengths);
-        self.ragdoll.drive(target, physics);
+        self.situation.blows.clear();
+        self.ragdoll.drive(self.target.pose().unwrap_or(animated), physics);
+    }
+
+    /// Sets `shown` to `animated` with the reactions and the physics on top, as they were
+    /// `fraction` of the way through the last step: 1 for its end.
+    pub fn show(&mut self, animated: &Pose, fraction: f32, shown: &mut Pose) {
+        let is_usable = self.ragdoll.is_whole() && self.fits(animated);
+        let target = if is_usable { self.target.for_frame(animated, fraction) } else { animated };
+        self.ragdoll.show(target, fraction, shown);
+    }
+
+    fn fits(&self, pose: &Pose) -> bool {
+        pose.locals().len() == self.rig.skeleton().bones().len()
+    }
+
+    fn can_react(&self, animated: &Pose, physics: &Physics) -> bool {
+        self.fits(animated)
+            && animated.world(self.rig.bodies()[0].bone).rigid().is_finite()
+            && self.ragdoll.handles().iter().all(|&handle| physics.bodies.contains(handle))
+    }
+
+    /// Notes how the game has moved the character. A teleport puts a living one back on its feet.
+    fn follow_placement(&mut self, animated: &Pose, physics: &mut Physics) {
+        let target = self.target.pose().unwrap_or(animated);
+        let travel = self.root.map_or(Vec3::ZERO, |root| target.placement().translation - root);
+        let situation = &mut self.situation;
+        let surprise = travel - situation.carried_velocity * physics.parameters.dt;
+        if surprise.length().min(travel.length()) < TELEPORT_SHARE * self.rig.size() {
+            situation.carried_velocity = travel / physics.parameters.dt;
+        } else if situation.state != State::Tracking
+            && !situation.is_dead
+            && self.ragdoll.teleport(target, physics).is_ok()
+        {
+            situation.state = State::Tracking;
+        }
+    }
+
+    fn react(&mut self, animated: &Pose, physics: &mut Physics) {
+        if !self.rig.is_same(self.ragdoll.rig()) {
+            self.rig = self.ragdoll.rig().clone();
+            self.figure = Figure::new(&self.rig);
+        }
+        self.ragdoll.strengths_mut().fill(Weights::FULL);
+        self.ragdoll.efforts_mut().fill(Effort::USUAL);
+        let BuiltIn { injuries, grabs, death, stagger, fall, get_up, flinch, holds } =
+            &mut self.built_in;
+        self.contacts.read(&self.ragdoll, physics, |body| holds.has(body), &mut self.situation);
+        if !self.situation.reacts {
+            self.situation.blows.clear();
+        }
+        let context = &mut ReactionContext {
+            physics: physics.into(),
+            ragdoll: &mut self.ragdoll,
+            rig: &self.rig,
+            figure: self.figure.as_ref(),
+            situation: &mut self.situation,
+            contacts: &self.contacts,
+            animated,
+            target: &mut self.target,
+        };
+        injuries.update(context);
+        grabs.update(context);
+        death.update(context);
+        fall.watch(context);
+        stagger.update(context);
+        get_up.update(context);
+        fall.update(context);
+        flinch.update(context);
+        holds.update(context);
+        if context.situation.reacts {
+            self.custom.iter_mut().for_each(|reaction| reaction.update(context));
+        }
     }
 
     fn strike(&mut self, body: usize, impulse: Vec3, point: Option<Vec3>) {
         self.ragdoll.push(body, impulse, point);
-        if self.reacts {
-            self.impulse += impulse;
-            self.flinch.strike(self.ragdoll.rig(), body, impulse.length());
+        if impulse != Vec3::ZERO && self.ragdoll.is_attached(body) {
+            self.situation.blows.push(Blow { body, impulse, is_from_scenery: false });
         }
     }
 }

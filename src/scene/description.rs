@@ -11,7 +11,7 @@ use crate::error::check_range;
 use crate::formats::{ProfileFile, ron, save_atomically, text};
 use crate::math::Rigid;
 use crate::motor::JointLimit;
-use crate::ragdoll::{Drive, Gains, Recovery, WeightChange};
+use crate::ragdoll::{Drive, Gains, WeightChange};
 use crate::skeleton::Role;
 use crate::{Error, ErrorKind, Result};
 
@@ -141,9 +141,6 @@ pub struct Actor {
     /// Replaces the profile's gains.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gains: Option<Gains>,
-    /// Replaces the profile's recovery.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub recovery: Option<Recovery>,
     /// The weights that it starts with.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub weights: Vec<WeightChange>,
@@ -209,7 +206,6 @@ impl Default for Actor {
             profile: None,
             drive: None,
             gains: None,
-            recovery: None,
             weights: Vec::new(),
             reactions: true,
             springs: true,

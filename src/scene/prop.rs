@@ -1,11 +1,15 @@
 use glam::{EulerRot, Quat, Vec3};
-use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBodyBuilder, SharedShape};
+use rapier3d::prelude::{
+    ColliderBuilder, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle, SharedShape,
+};
 use serde::{Deserialize, Serialize};
 
 use super::description::is_default;
 use crate::Result;
 use crate::error::check_range;
 use crate::math::Rigid;
+use crate::ragdoll::Ragdoll;
+use crate::skeleton::BoneRef;
 
 /// An obstacle or a loose object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -109,7 +113,7 @@ impl Prop {
         }
     }
 
-    pub(super) fn spawn(&self, world: &mut PhysicsWorld) {
+    pub(super) fn spawn(&self, world: &mut PhysicsWorld) -> RigidBodyHandle {
         let body = match self.mass {
             Some(_) => RigidBodyBuilder::dynamic().linvel(self.velocity).ccd_enabled(true),
             None => RigidBodyBuilder::fixed(),
@@ -122,6 +126,14 @@ impl Prop {
                 ColliderBuilder::new(shape).translation(offset).mass(mass).friction(self.friction);
             world.insert_collider(collider, Some(body));
         }
+        body
+    }
+
+    /// Where it starts if `bone` of `ragdoll` is to hold it.
+    pub fn held_by(&self, bone: &BoneRef, ragdoll: &Ragdoll) -> Result<Self> {
+        let body = ragdoll.rig().body_of(bone.resolve(ragdoll.rig().skeleton())?).unwrap_or(0);
+        let hand = &ragdoll.motions()[body];
+        Ok(Self { at: hand.center + self.at, velocity: hand.linear_velocity, ..self.clone() })
     }
 
     pub(super) fn validate(&self) -> Result<()> {

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::expect::Watch;
 use super::{Action, Actor, CastMember, Event, Markers, Report, Stage, Timeline};
 use crate::ragdoll::Ragdoll;
+use crate::reaction::Hold;
 use crate::{Character, Result};
 
 /// Fewer characters than this are not worth handing to another thread.
@@ -46,7 +47,7 @@ impl Simulation {
         let mut world = PhysicsWorld::new();
         world.gravity = Vec3::NEG_Y * scene.world.gravity;
         world.integration_parameters.dt = scene.hz.recip();
-        scene.props_and_floor().for_each(|prop| prop.spawn(&mut world));
+        scene.props_and_floor().for_each(|prop| _ = prop.spawn(&mut world));
         let markers = Markers::new(scene);
         let characters = scene
             .characters
@@ -189,6 +190,12 @@ impl Simulation {
             match (&event.action, event.action.command()) {
                 (_, Some(command)) if character.ragdoll().is_some() => character.apply(command)?,
                 (Action::Play { clip, fade }, _) => character.play(clip, *fade)?,
+                (Action::Hold { bone, prop }, _) => {
+                    if let Some(puppet) = character.puppet_mut() {
+                        let prop = prop.held_by(bone, puppet.ragdoll())?.spawn(&mut self.world);
+                        puppet.apply(Hold::new(bone.clone(), prop))?;
+                    }
+                }
                 (Action::Move { velocity }, _) => self.velocities[index] = *velocity,
                 _ => {}
             }

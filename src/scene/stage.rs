@@ -108,8 +108,7 @@ fn has_same_rig(first: &Actor, second: &Actor) -> bool {
     has_same_model(first, second)
         && (first.ragdoll, &first.profile_file, &first.profile)
             == (second.ragdoll, &second.profile_file, &second.profile)
-        && (first.drive, first.gains, first.recovery)
-            == (second.drive, second.gains, second.recovery)
+        && (first.drive, first.gains) == (second.drive, second.gains)
 }
 
 impl CastMember {
@@ -158,6 +157,5 @@ fn rig_for(scene: &Scene, actor: &Actor, model: &Model) -> Result<Rig> {
     };
     profile.drive = actor.drive.unwrap_or(profile.drive);
     profile.gains = actor.gains.unwrap_or(profile.gains);
-    profile.recovery = actor.recovery.unwrap_or(profile.recovery);
     Rig::new(model, &profile)
 }

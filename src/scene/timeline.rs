@@ -8,7 +8,8 @@ use crate::Result;
 use crate::error::check_range;
 use crate::motor::{MotorSettings, WhileFading};
 use crate::ragdoll::{Drive, WeightChange};
-use crate::reaction::{Blast, Command, Hit};
+use crate::reaction::{Blast, Command, Grab, Hit, Injury};
+use crate::skeleton::BoneRef;
 
 /// One entry of a scene's timeline.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,8 +38,39 @@ pub enum Action {
     Weights(WeightChange),
     /// Changes the drive.
     Drive(Drive),
-    /// Goes limp, settles, and ramps back up.
+    /// Falls, lies still, and gets up.
     KnockDown,
+    /// Drains its strength for good.
+    Kill,
+    /// Undoes `Kill` and every injury, and has it get up.
+    Revive,
+    /// Weakens a limb.
+    Injure(Injury),
+    /// Parts this bone's body from its parent.
+    Break(BoneRef),
+    /// Takes hold of a body.
+    Grab(Grab),
+    /// Moves the grab on a body.
+    MoveGrab {
+        /// The bone that was grabbed.
+        bone: BoneRef,
+        /// Where it is pulled to.
+        to: Vec3,
+        /// Seconds that it takes.
+        #[serde(default)]
+        over: f32,
+    },
+    /// Ends the grab on this bone's body.
+    Release(BoneRef),
+    /// Adds a prop to the world, fixed to a body.
+    Hold {
+        /// The bone that holds it.
+        bone: BoneRef,
+        /// It needs a mass. Its `at` is from that body's centre of mass.
+        prop: Prop,
+    },
+    /// Lets go of the prop that this bone's body holds.
+    Drop(BoneRef),
     /// Loops another clip.
     Play {
         /// The clip's name.
@@ -108,6 +140,11 @@ impl Event {
                     check_range("the speed", velocity.length(), 0.0..=1e4)?
                 }
                 (Action::Throw(prop), ..) => prop.validate()?,
+                (Action::Hold { bone, prop }, ..) => {
+                    bone.resolve(&member.model.skeleton)?;
+                    prop.mass.ok_or_else(|| crate::Error::invalid("a held prop needs a mass"))?;
+                    prop.validate()?;
+                }
                 _ => {}
             }
         }
@@ -124,6 +161,16 @@ impl Action {
             Self::Weights(change) => Some(change.clone().into()),
             Self::Drive(drive) => Some((*drive).into()),
             Self::KnockDown => Some(Command::KnockDown),
+            Self::Kill => Some(Command::Kill),
+            Self::Revive => Some(Command::Revive),
+            Self::Injure(injury) => Some(injury.clone().into()),
+            Self::Break(bone) => Some(Command::Break(bone.clone())),
+            Self::Grab(grab) => Some(grab.clone().into()),
+            Self::MoveGrab { bone, to, over } => {
+                Some(Command::MoveGrab { bone: bone.clone(), to: *to, seconds: *over })
+            }
+            Self::Release(bone) => Some(Command::Release(bone.clone())),
+            Self::Drop(bone) => Some(Command::Drop(bone.clone())),
             _ => None,
         }
     }

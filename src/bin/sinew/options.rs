@@ -94,7 +94,7 @@ impl SceneOptions {
         for actor in &mut scene.characters {
             if profile.is_some() {
                 actor.profile_file.clone_from(&profile);
-                (actor.profile, actor.gains, actor.recovery) = (None, None, None);
+                (actor.profile, actor.gains) = (None, None);
             }
             if animation.is_some() {
                 (actor.animation, actor.clip) = (animation.clone(), None);

@@ -14,7 +14,7 @@ pub(super) use muscle::MuscleSolver;
 pub(super) use spatial::Spatial;
 
 use super::target::TargetTrack;
-use super::{Drive, Rig, Weights};
+use super::{Drive, Effort, Rig, Weights};
 use crate::math::{Rigid, rotation_between};
 
 /// What a drive knows of one body, in world axes.
@@ -103,6 +103,7 @@ pub(super) struct Task<'a> {
     pub rig: &'a Rig,
     pub target: &'a TargetTrack,
     pub weights: &'a [Weights],
+    pub efforts: &'a [Effort],
     pub timing: Timing,
 }
 

@@ -6,7 +6,7 @@
 
 use std::f32::consts::TAU;
 
-use glam::Vec3A;
+use glam::{Mat3A, Vec3A};
 
 use super::feed_forward::{self, Push, offset};
 use super::spatial::{Inertia, Spatial};
@@ -85,14 +85,14 @@ impl MuscleSolver {
         let (target, dt) = (task.target, task.timing.dt);
         let (body, rig_body, weights) =
             (&bodies[index], &task.rig.bodies()[index], task.weights[index]);
-        let gains = &rig_body.gains;
+        let (gains, effort) = (&rig_body.gains, &task.efforts[index]);
         let tension = match task.drive {
             Drive::Torque => 0.0,
             _ => (gains.tension / TAU).powi(2) * target.velocity[index].angular.length_squared(),
         };
         let tensed = |frequency: f32| (frequency * frequency + tension).sqrt();
 
-        let spring = Spring::new(tensed(gains.pin_frequency), gains.pin_damping, dt);
+        let spring = Spring::new(tensed(gains.pin_frequency * effort.pin), gains.pin_damping, dt);
         let mut error = body.error(&target.from[index]);
         error.linear = error.linear.clamp_length_max(PIN_REACH * task.rig.size());
         let goal = target.velocity[index] + error * spring.rate;
@@ -117,7 +117,7 @@ impl MuscleSolver {
         let base = self.terms[parent].base.velocity_at(offset(bodies, parent, index))
             + relative * weights.hold();
 
-        let spring = Spring::new(tensed(gains.frequency), gains.damping, dt);
+        let spring = Spring::new(tensed(gains.frequency * effort.muscle), gains.damping, dt);
         let error = Vec3A::from(rotation_vector(
             parent_deviation * body.deviation(&target.from[index]).inverse(),
         ));
@@ -132,9 +132,9 @@ impl MuscleSolver {
         let parent = task.rig.bodies()[index].parent.unwrap_or(0);
         // A pin's spring is in proportion to its body's inertia, so it acts as more of that body.
         let pinned = pin.resistance * pin.share;
-        let base = base.velocity_at(body.arm);
+        let (at_joint, base) = (base, base.velocity_at(body.arm));
         let momentum = body.momentum(body.velocity - base + (pin.goal - base) * pinned);
-        Link {
+        let mut link = Link {
             parent,
             offset: offset(bodies, parent, index),
             hinge: body.hinge,
@@ -147,7 +147,16 @@ impl MuscleSolver {
             resistance: muscle.resistance * muscle.share,
             impulse: (push.muscle + muscle.goal * muscle.resistance) * muscle.share,
             ..Link::EMPTY
+        };
+        if let Some(tether) = &task.efforts[index].tether {
+            // It acts as a point mass that moves at the tether's velocity.
+            let arm = body.pose.rotation * Vec3A::from(tether.point);
+            let shortfall = Vec3A::from(tether.velocity) - at_joint.velocity_at(arm).linear;
+            link.inertia += Inertia::of_body(tether.resistance, Mat3A::ZERO, arm);
+            link.momentum +=
+                Spatial::new(Vec3A::ZERO, shortfall * tether.resistance).moment_behind(arm);
         }
+        link
     }
 
     /// The solved velocity of a body's centre of mass.

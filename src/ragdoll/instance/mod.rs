@@ -1,5 +1,7 @@
 //! One ragdoll's bodies in a Rapier world.
 
+mod broken;
+mod reacting;
 mod readout;
 mod step;
 
@@ -9,6 +11,7 @@ use rapier3d::prelude::{ColliderBuilder, RigidBodyBuilder, RigidBodyHandle, Rigi
 pub use readout::BodyMotion;
 
 use super::drive::{BodyState, MuscleSolver, Spatial, Timing};
+use super::effort::{Braces, Effort};
 use super::joints::Joints;
 use super::self_collision::SelfCollision;
 use super::settle::Settle;
@@ -38,6 +41,10 @@ pub struct Ragdoll {
     ceilings: Ceilings,
     /// What reactions multiply the ceilings by.
     strengths: Vec<Weights>,
+    efforts: Vec<Effort>,
+    braces: Braces,
+    /// The bodies whose joints are broken, parents first.
+    broken: Vec<usize>,
     /// The weights that the last step used.
     weights: Vec<Weights>,
     /// Impulses for the next step, about each centre of mass.
@@ -105,6 +112,9 @@ impl Ragdoll {
             timing: Timing::default(),
             ceilings: Ceilings::new(rig),
             strengths: vec![Weights::FULL; count],
+            efforts: vec![Effort::USUAL; count],
+            braces: Braces::new(count),
+            broken: Vec::new(),
             weights: vec![Weights::FULL; count],
             impulses: vec![Spatial::ZERO; count],
             cut_expected: false,
@@ -241,6 +251,7 @@ impl Ragdoll {
             self.self_collision.remove(set);
             self.joints = Joints::insert(&self.rig, &self.handles, &poses, set);
             self.self_collision = SelfCollision::insert(&self.rig, &self.handles, &poses, set);
+            self.remove_broken_joints(set);
         }
     }
 }

@@ -63,6 +63,7 @@ impl Ragdoll {
             animated,
             (&mut self.shown_rotations, shown),
         );
+        self.show_loose_bodies(fraction, shown);
     }
 
     /// Each body after the last step.
@@ -100,7 +101,11 @@ impl Ragdoll {
                     .distance(motion.pose.translation),
             )
         };
-        self.rig.bodies().iter().zip(&self.motions).filter_map(gap).fold(0.0, f32::max)
+        let joints = self.rig.bodies().iter().zip(&self.motions).enumerate();
+        joints
+            .filter(|(body, _)| !self.broken.contains(body))
+            .filter_map(|(_, joint)| gap(joint))
+            .fold(0.0, f32::max)
     }
 
     /// Whether Rapier has put every body to sleep.

@@ -26,6 +26,7 @@ impl Ragdoll {
         if !(self.is_whole && dt > 1e-7 && dt.is_finite() && fits(&self.rig, target)) {
             return;
         }
+        self.slacken_loose_bodies();
         let weights_changed = self.update_weights(dt);
         let progress =
             self.target.advance(&self.rig, target, dt, std::mem::take(&mut self.cut_expected));
@@ -36,7 +37,9 @@ impl Ragdoll {
             *state = BodyState::read(&physics.bodies[handle], physics.gravity.into());
         }
 
-        let is_struck = self.impulses.iter().any(|&impulse| impulse != Spatial::ZERO);
+        let is_tethered = self.efforts.iter().any(|effort| effort.tether.is_some());
+        let is_struck =
+            is_tethered || self.impulses.iter().any(|&impulse| impulse != Spatial::ZERO);
         let is_held = self.weights.iter().any(|weights| weights.hold() > 0.0);
         let is_pinned = self.weights.iter().any(|weights| weights.pin > 0.0);
         let wakes =
@@ -53,8 +56,11 @@ impl Ragdoll {
             dt,
             physics.impulse_joints,
         );
+        let (efforts, set) = ((&self.efforts[..], &self.weights[..]), &mut *physics.impulse_joints);
+        self.braces.update(&self.rig, &self.target, efforts, &self.handles, dt, set);
         if is_held || is_struck {
-            self.solve(is_held);
+            // Only the tree solve knows of tethers.
+            self.without_loose_bodies(physics.bodies, |own| own.solve(is_held && !is_tethered));
             self.write_velocities(physics.bodies, wakes);
         }
         if wakes {
@@ -127,6 +133,7 @@ impl Ragdoll {
             rig: &self.rig,
             target: &self.target,
             weights: &self.weights,
+            efforts: &self.efforts,
             timing: self.timing,
         };
         drive::run(&task, &mut self.solver, &mut self.states);

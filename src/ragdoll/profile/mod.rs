@@ -2,13 +2,15 @@
 
 mod gains;
 mod joint;
+mod reactions;
 mod shape;
 mod validate;
 
 use serde::{Deserialize, Serialize};
 
-pub use gains::{Drive, Gains, Recovery};
+pub use gains::{Drive, Gains};
 pub use joint::{Joint, JointFrames, Limits};
+pub use reactions::*;
 pub use shape::Shape;
 pub(crate) use validate::check_positive;
 
@@ -24,8 +26,8 @@ pub struct Profile {
     pub drive: Drive,
     /// The gains of every body that has none of its own.
     pub gains: Gains,
-    /// How hits weaken the character, and how it regains strength.
-    pub recovery: Recovery,
+    /// How it flinches, staggers, falls and rises.
+    pub reactions: ReactionSettings,
     /// The colliders' friction coefficient.
     pub friction: f32,
     /// Whether the character's bodies collide with each other. Joined bodies never do.
@@ -65,7 +67,7 @@ impl Profile {
             height,
             drive: Drive::default(),
             gains: Gains::default(),
-            recovery: Recovery::default(),
+            reactions: ReactionSettings::default(),
             friction: 0.7,
             self_collision: true,
             ignored_pairs: Vec::new(),

@@ -18,7 +18,7 @@ impl Profile {
             return Err(Error::invalid(cause));
         }
         self.gains.validate().map_err(|error| error.at("gains"))?;
-        self.recovery.validate().map_err(|error| error.at("recovery"))?;
+        self.reactions.validate().map_err(|error| error.at("reactions"))?;
         if self.bodies.is_empty() {
             return Err(Error::invalid("a ragdoll needs at least one body"));
         }

@@ -75,7 +75,7 @@ impl HumanPose {
         Self { position, rotation: attitudes[Role::Hips], angles }
     }
 
-    pub(super) fn attitudes(&self) -> Attitudes {
+    pub(crate) fn attitudes(&self) -> Attitudes {
         Attitudes::build(|role, parent| match role {
             Role::Hips => self.rotation,
             _ => (parent * role.turn(self[role])).normalize(),

@@ -94,6 +94,11 @@ impl Humanoid {
         self.facing
     }
 
+    /// The rotation of the bone that plays `role`, in an ideal T-pose that faces +Z.
+    pub(crate) fn t_pose(&self, role: Role) -> Quat {
+        self.t_pose[role as usize]
+    }
+
     pub(super) fn outline(&self) -> &Outline {
         &self.outline
     }
@@ -125,7 +130,7 @@ impl Humanoid {
     }
 
     /// The trunk's top bone carries the shoulders, so it turns as a full spine's top would.
-    fn stands_for(&self, role: Role) -> Role {
+    pub(crate) fn stands_for(&self, role: Role) -> Role {
         let is_top = role != Hips && self.roles.nearest(UpperChest) == self.roles.get(role);
         if is_top { UpperChest } else { role }
     }

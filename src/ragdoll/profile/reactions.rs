@@ -1,0 +1,170 @@
+//! The settings of each reaction. Speeds are also impulses: N·s for each kg of the whole character.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::error::check_range;
+
+/// Declares a settings struct, with each field's default and, for a number, its range.
+macro_rules! settings {
+    ($(#[$doc:meta])* $name:ident {
+        $($(#[$field_doc:meta])* $field:ident: $kind:ty = $default:expr $(; $range:expr)?,)*
+    }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+        #[serde(default, deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct $name {
+            $($(#[$field_doc])* pub $field: $kind,)*
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+
+        impl $name {
+            fn check_ranges(&self) -> Result<()> {
+                $($(check_range(stringify!($field), self.$field, $range)?;)?)*
+                Ok(())
+            }
+        }
+    };
+}
+
+/// How a character reacts: one group of settings for each reaction.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ReactionSettings {
+    /// Losing strength where it is hit.
+    pub flinch: FlinchSettings,
+    /// Taking contacts for hits.
+    pub contacts: ContactSettings,
+    /// Stepping to catch itself.
+    pub stagger: StaggerSettings,
+    /// Going down.
+    pub fall: FallSettings,
+    /// Rising again.
+    pub get_up: GetUpSettings,
+    /// Dying.
+    pub death: DeathSettings,
+    /// Being grabbed, and holding props.
+    pub grab: GrabSettings,
+}
+
+impl ReactionSettings {
+    /// Checks that every value is in range.
+    pub fn validate(&self) -> Result<()> {
+        let groups = [
+            ("flinch", self.flinch.check_ranges()),
+            ("contacts", self.contacts.check_ranges()),
+            ("stagger", self.stagger.check_ranges()),
+            ("fall", self.fall.check_ranges()),
+            ("get_up", self.get_up.check_ranges()),
+            ("death", self.death.check_ranges()),
+            ("grab", self.grab.check_ranges()),
+        ];
+        groups.into_iter().try_for_each(|(name, checked)| checked.map_err(|error| error.at(name)))
+    }
+}
+
+settings! {
+    /// A hit weakens the struck body and its neighbours, and their strength then returns.
+    FlinchSettings {
+        /// Whether hits weaken it.
+        enabled: bool = true,
+        /// The share of its strength, from 0 to 1, that a very hard hit takes from the struck body.
+        weakening: f32 = 0.9; 0.0..=1.0,
+        /// The distance through the body at which that loss has halved, as a share of its size.
+        spread: f32 = 0.25; 0.0..=100.0,
+        /// Seconds until the strength is back.
+        seconds: f32 = 0.7; 0.0..=1e6,
+    }
+}
+
+settings! {
+    /// What the character runs into, or what runs into it, counts as a hit.
+    ContactSettings {
+        /// Whether contacts are reported, and set off the other reactions.
+        enabled: bool = true,
+        /// The least impact, in N·s for each kg of the touched body.
+        least_speed: f32 = 0.4; 0.0..=1e12,
+    }
+}
+
+settings! {
+    /// A pushed humanoid steps to catch itself, and stays where it ends up.
+    StaggerSettings {
+        /// Whether it steps.
+        enabled: bool = true,
+        /// The push, in m/s, that the pins take without a step.
+        speed: f32 = 1.1; 0.0..=1e12,
+        /// Seconds in which its speed falls to 1/e, for legs 0.85 m long. It travels this times
+        /// the push.
+        braking_seconds: f32 = 0.4; 0.05..=5.0,
+        /// Seconds that an unhurried step takes, for legs of that length.
+        step_seconds: f32 = 0.3; 0.05..=5.0,
+        /// How far it throws its arms out, from 0 to 1.
+        arms: f32 = 1.0; 0.0..=1.0,
+    }
+}
+
+settings! {
+    /// Past what steps can save, or with no ground below, the pins let go.
+    FallSettings {
+        /// Whether it falls without being told to.
+        enabled: bool = true,
+        /// The push, in m/s, that knocks it down.
+        speed: f32 = 3.0; 0.0..=1e12,
+        /// Whether it falls when there is no ground below it. Turn this off for one that flies.
+        needs_ground: bool = true,
+        /// How far below its feet the ground may be, in heights of the character.
+        drop: f32 = 1.0; 0.0..=1e6,
+        /// How strongly it breaks its fall: 0 is limp.
+        catch: f32 = 1.0; 0.0..=10.0,
+        /// It is down once its centre of mass stays slower than this, in m/s.
+        settle_speed: f32 = 0.2; 0.0..=1e6,
+    }
+}
+
+settings! {
+    /// A character that is down rises where it lies.
+    GetUpSettings {
+        /// Whether it rises without being told to.
+        enabled: bool = true,
+        /// Seconds that it first lies still.
+        down_seconds: f32 = 0.5; 0.0..=1e12,
+        /// What multiplies the speed at which it rises.
+        pace: f32 = 1.0; 0.05..=10.0,
+        /// The hit, in m/s, that knocks it down again.
+        interrupt_speed: f32 = 0.7; 0.0..=1e12,
+        /// The model's own get-up clips. By default they are found by name; an empty list uses none.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        clips: Option<Vec<String>> = None,
+    }
+}
+
+settings! {
+    /// A killed character's strength drains away.
+    DeathSettings {
+        /// Seconds that it takes; 0 is at once.
+        seconds: f32 = 1.5; 0.0..=1e6,
+    }
+}
+
+settings! {
+    /// The spring by which a character is grabbed, and the arm that holds a prop.
+    GrabSettings {
+        /// The spring's natural frequency with the whole character on it, in hertz.
+        frequency: f32 = 4.0; 0.01..=1e3,
+        /// The hardest that it pulls, in m/s² of the whole character.
+        strength: f32 = 60.0; 0.0..=1e6,
+        /// The share of the character's own mass that, held out in one hand, bends each joint of
+        /// the arm by 10°.
+        heavy_share: f32 = 0.06; 1e-6..=1e6,
+    }
+}

@@ -1,0 +1,131 @@
+//! Breaking a fall: the hands reach for the ground ahead, and the head keeps away from it.
+
+use glam::{Quat, Vec3};
+
+use crate::math::smoothstep;
+use crate::ragdoll::Brace;
+use crate::reaction::ReactionContext;
+use crate::reaction::figure::{Figure, level};
+use crate::reaction::posture::Posture;
+use crate::reaction::sketch::Sketch;
+
+/// Arms ahead, chin up, and knees ready to land first.
+const FORWARD: Sketch = Sketch {
+    hips: [0.0; 3],
+    spine: [-8.0, 0.0, 0.0],
+    nod: -35.0,
+    arms: [[85.0, 18.0, 35.0, 50.0]; 2],
+    legs: [[32.0, 6.0, 45.0, 0.0], [14.0, 6.0, 30.0, -10.0]],
+};
+/// Sitting into it, with the back round and the chin tucked.
+const BACKWARD: Sketch = Sketch {
+    hips: [0.0; 3],
+    spine: [38.0, 0.0, 0.0],
+    nod: 35.0,
+    arms: [[-25.0, 40.0, 30.0, 30.0]; 2],
+    legs: [[48.0, 8.0, 65.0, 5.0], [34.0, 8.0, 40.0, 0.0]],
+};
+/// Folding at the knees, with nothing put out.
+const DYING: Sketch = Sketch {
+    hips: [0.0; 3],
+    spine: [25.0, 8.0, 10.0],
+    nod: 25.0,
+    arms: [[15.0, 15.0, 45.0, 0.0], [5.0, 20.0, 20.0, 0.0]],
+    legs: [[40.0, 8.0, 85.0, 25.0], [25.0, 4.0, 70.0, 25.0]],
+};
+/// Seconds in which the limbs get there.
+const REFLEX_SECONDS: f32 = 0.25;
+/// The stiffness of each part's braces, per radian, in the character's weight times its height.
+const ARM_BRACE: f32 = 0.12;
+const TRUNK_BRACE: f32 = 0.4;
+const NECK_BRACE: f32 = 0.08;
+const LEG_BRACE: f32 = 0.08;
+/// A brace's damping, in seconds of its stiffness.
+const DAMPING_SECONDS: f32 = 0.12;
+/// Radians beyond which a brace pushes no harder.
+const GIVE: f32 = 0.8;
+
+#[derive(Debug)]
+pub(super) struct Catch {
+    /// The pose that it aims for, which moves smoothly from the last target.
+    aim: Posture,
+    wanted: Posture,
+    seconds: f32,
+}
+
+impl Catch {
+    pub fn new(context: &ReactionContext) -> Self {
+        let mut aim = Posture::new(context.rig);
+        aim.copy(context.ragdoll.targets());
+        Self { wanted: aim.clone(), aim, seconds: 0.0 }
+    }
+
+    /// Turns the joints of `posture`, which holds the bodies as they are, to break the fall.
+    pub fn update(&mut self, context: &mut ReactionContext, posture: &mut Posture) {
+        let dt = context.dt() * context.rig.tempo();
+        self.seconds += dt;
+        match context.figure {
+            Some(figure) => self.shape(context, figure, posture),
+            None => self.wanted.read(context.target()),
+        }
+        let rate = 4.0 / REFLEX_SECONDS * smoothstep(2.0 * self.seconds / REFLEX_SECONDS);
+        let share = 1.0 - (-rate * dt).exp();
+        self.aim.blend(&self.wanted, |_| share);
+        posture.blend(&self.aim, |body| f32::from(body > 0));
+    }
+
+    fn shape(&mut self, context: &mut ReactionContext, figure: &Figure, bodies: &Posture) {
+        let hips = figure.attitude(0, bodies[0]);
+        self.wanted.copy(bodies);
+        if context.situation.is_grabbed {
+            return figure.pose(&Sketch::STANDING.to_human(), hips, &mut self.wanted);
+        }
+        if context.situation.is_dead {
+            brace(context, figure, 0.5);
+            return figure.pose(&DYING.to_human(), hips, &mut self.wanted);
+        }
+        let chest = figure.attitude(figure.chest, bodies[figure.chest]);
+        let toward = landing(context, figure, chest);
+        let seen = chest.inverse() * toward;
+        let front = smoothstep(0.65 + seen.z);
+        let mut sketch = Sketch::mix([(&FORWARD, front), (&BACKWARD, 1.0 - front)]);
+        sketch.spine[1] = 20.0 * seen.x;
+        figure.pose(&sketch.to_human(), hips, &mut self.wanted);
+        for (arm, outward) in figure.arms.iter().zip([1.0, -1.0]) {
+            let share = smoothstep(0.3 + seen.z + 0.7 * seen.x * outward);
+            let direction = (toward + chest * Vec3::X * 0.25 * outward).normalize_or(toward);
+            let (shoulder, hand) = (self.wanted[arm.upper].translation, self.wanted.tip(arm));
+            let line = (hand - shoulder).normalize_or(direction);
+            let swing = Quat::IDENTITY.slerp(Quat::from_rotation_arc(line, direction), share);
+            self.wanted.turn(arm.upper, swing);
+        }
+        brace(context, figure, context.settings().fall.catch);
+    }
+}
+
+/// The direction from the shoulders to where they will come down.
+fn landing(context: &ReactionContext, figure: &Figure, chest: Quat) -> Vec3 {
+    let up = chest * Vec3::Y;
+    let velocity = context.ragdoll.motions()[figure.chest].linear_velocity
+        + context.ragdoll.center_of_mass().velocity;
+    let ahead = (level(up) + level(velocity) * 0.25 * context.rig.tempo()).clamp_length_max(1.0);
+    (ahead * (0.4 + 1.5 * up.y.max(0.0)) - Vec3::Y).normalize()
+}
+
+fn brace(context: &mut ReactionContext, figure: &Figure, strength: f32) {
+    let rig = context.rig;
+    let unit = strength * rig.mass() * 9.81 * rig.profile().height;
+    for (body, effort) in context.ragdoll.efforts_mut().iter_mut().enumerate() {
+        let limb = figure.arms.iter().chain(&figure.legs).find(|limb| limb.has(body));
+        let share = match limb {
+            Some(limb) if limb.end == Some(body) => 0.01,
+            Some(_) if figure.legs.iter().any(|leg| leg.has(body)) => LEG_BRACE,
+            Some(_) => ARM_BRACE,
+            None if figure.head == Some(body) => NECK_BRACE,
+            None => TRUNK_BRACE,
+        };
+        let stiffness = share * unit;
+        let damping = stiffness * DAMPING_SECONDS / rig.tempo();
+        effort.brace = Some(Brace { stiffness, damping, most_torque: stiffness * GIVE });
+    }
+}

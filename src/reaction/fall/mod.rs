@@ -1,0 +1,170 @@
+//! Past what steps can save, or with no ground below, the pins let go until the character is still.
+
+mod catch;
+
+use glam::Vec3;
+
+use self::catch::Catch;
+use super::figure::level;
+use super::posture::Posture;
+use super::{Reaction, ReactionContext, State};
+use crate::math::smoothstep;
+use crate::ragdoll::Drive;
+
+/// Seconds between looks for the ground. Two in a row must find none.
+const LOOK_SECONDS: f32 = 0.1;
+/// Seconds for which the body must stay slow. It is also slow at the top of a flight.
+const SETTLE_SECONDS: f32 = 0.3;
+/// Seconds over which it relaxes once it has landed.
+const RELAX_SECONDS: f32 = 0.7;
+/// It has landed when it is on the ground and slower than this, in m/s, or has long been there.
+const LANDED_SPEED: f32 = 0.6;
+const LONGEST_TUMBLE: f32 = 2.0;
+/// The share of its muscles' strength that a character keeps while it hangs from a grab.
+const HANGING_TONE: f32 = 0.15;
+/// How fast the root closes on the ground under the body, per second.
+const ROOT_RATE: f32 = 5.0;
+
+#[derive(Debug, Default)]
+pub(super) struct Fall {
+    since_look: f32,
+    lacked_ground: bool,
+    tumble: Option<Tumble>,
+}
+
+/// One fall, until it gets up.
+#[derive(Debug)]
+struct Tumble {
+    posture: Posture,
+    catch: Catch,
+    seconds_touching: f32,
+    seconds_landed: f32,
+    seconds_slow: f32,
+    /// Where the root is, and the root body when it was put there.
+    root: Vec3,
+    body: Vec3,
+}
+
+impl Fall {
+    /// Knocks the character down if it has been pushed too hard, or stands on nothing.
+    pub fn watch(&mut self, context: &mut ReactionContext) {
+        let settings = &context.settings().fall;
+        if !(context.situation.reacts && settings.enabled && context.state().is_on_its_feet()) {
+            return;
+        }
+        let is_pushed = !context.blows().is_empty() || context.situation.is_grabbed;
+        if (is_pushed && context.ragdoll.drift().velocity.length() > settings.speed)
+            || (settings.needs_ground && self.finds_no_ground(context))
+        {
+            context.knock_down();
+        }
+    }
+
+    fn finds_no_ground(&mut self, context: &ReactionContext) -> bool {
+        self.since_look += context.dt();
+        if self.since_look < LOOK_SECONDS {
+            return false;
+        }
+        self.since_look = 0.0;
+        // A game that moves the character up or down knows that it is in the air.
+        let is_lifted = context.situation.carried_velocity.y.abs() > 0.1;
+        let lacks_ground = !(context.contacts.is_touching || is_lifted)
+            && context.is_pinned()
+            && context.gravity() > 0.0
+            && !has_ground(context);
+        std::mem::replace(&mut self.lacked_ground, lacks_ground) && lacks_ground
+    }
+}
+
+/// Whether there is ground under the root body or a foot.
+fn has_ground(context: &ReactionContext) -> bool {
+    let (terrain, floor) = (context.terrain(), context.root().translation.y);
+    let bodies = context.rig.bodies().iter().zip(context.ragdoll.motions());
+    bodies.filter(|(body, _)| body.is_foot || body.parent.is_none()).any(|(_, motion)| {
+        let above = (motion.center.y - floor).max(0.0) / context.rig.profile().height;
+        terrain.within(motion.center, above + context.settings().fall.drop).is_some()
+    })
+}
+
+impl Reaction for Fall {
+    fn update(&mut self, context: &mut ReactionContext) {
+        if !matches!(context.state(), State::Falling | State::Down | State::Limp) {
+            self.tumble = None;
+            return;
+        }
+        let tumble = self.tumble.get_or_insert_with(|| Tumble::new(context));
+        tumble.keep_time(context);
+        tumble.follow_with_root(context);
+        tumble.pose(context);
+    }
+}
+
+impl Tumble {
+    fn new(context: &mut ReactionContext) -> Self {
+        context.ragdoll.expect_lurch();
+        Self {
+            posture: Posture::new(context.rig),
+            catch: Catch::new(context),
+            seconds_touching: 0.0,
+            seconds_landed: 0.0,
+            seconds_slow: 0.0,
+            root: context.root().translation,
+            body: context.ragdoll.motions()[0].center,
+        }
+    }
+
+    fn keep_time(&mut self, context: &mut ReactionContext) {
+        let (dt, tempo) = (context.dt(), context.rig.tempo());
+        let velocity = context.ragdoll.center_of_mass().velocity;
+        let speed = velocity.distance(context.contacts.platform_velocity);
+        self.seconds_touching += if context.contacts.is_touching { dt * tempo } else { 0.0 };
+        let has_stopped = self.seconds_touching > 0.6 && speed * tempo < LANDED_SPEED;
+        if has_stopped || self.seconds_touching > LONGEST_TUMBLE || self.seconds_landed > 0.0 {
+            self.seconds_landed += dt;
+        }
+        let is_slow =
+            speed <= context.settings().fall.settle_speed && !context.situation.is_grabbed;
+        self.seconds_slow = if is_slow { self.seconds_slow + dt } else { 0.0 };
+        if !context.situation.is_dead {
+            let is_down = self.seconds_slow >= SETTLE_SECONDS / tempo;
+            context.situation.state = if is_down { State::Down } else { State::Falling };
+        }
+    }
+
+    /// Keeps the root on the ground under the body, whatever the game has done with it.
+    fn follow_with_root(&mut self, context: &mut ReactionContext) {
+        let body = context.ragdoll.motions()[0].center;
+        let travel = body - std::mem::replace(&mut self.body, body);
+        let ground = context.terrain().under(body).map(|hit| hit.point.y.min(body.y));
+        let share = 1.0 - (-ROOT_RATE * context.dt()).exp();
+        self.root += level(travel);
+        self.root += level(body - self.root) * share;
+        self.root.y += ground.map_or(travel.y, |ground| (ground - self.root.y) * share);
+        self.root.y = context.terrain().keep_above(self.root, context.dt());
+        if self.root.distance(context.root().translation) > 1e-5 * context.rig.size() {
+            context.place_root(self.root, 0.0);
+        }
+    }
+
+    fn pose(&mut self, context: &mut ReactionContext) {
+        // The velocity drive turns bodies in the world, which would be help from outside.
+        let has_muscles = context.ragdoll.drive_kind() != Drive::Velocity;
+        let is_alert =
+            context.situation.reacts && has_muscles && context.settings().fall.catch > 0.0;
+        let alertness =
+            f32::from(is_alert) * (1.0 - smoothstep(self.seconds_landed / RELAX_SECONDS));
+        let is_hanging = context.situation.is_grabbed;
+        let tone =
+            if is_hanging { HANGING_TONE * f32::from(is_alert) } else { alertness * alertness };
+        for strength in context.strengths_mut() {
+            strength.pin = 0.0;
+            strength.muscle *= tone;
+        }
+        self.posture.read_bodies(context.ragdoll);
+        if tone > 0.0 {
+            self.catch.update(context, &mut self.posture);
+        }
+        context.ragdoll.carry_target();
+        context.aim_for(&self.posture);
+    }
+}

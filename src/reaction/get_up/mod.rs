@@ -1,0 +1,252 @@
+//! A character that is down rises where it lies.
+//!
+//! The target starts as the bodies are, so nothing jumps. It passes through a get-up motion that is
+//! turned to lie along them and set on the ground, and ends in the animated pose, with the root
+//! under it.
+
+mod footing;
+mod keys;
+mod motion;
+
+use glam::{Quat, Vec3};
+
+use self::footing::Footing;
+use self::motion::{Choice, Motion, Support};
+use super::figure::{heading_between, level};
+use super::posture::Posture;
+use super::terrain::lowest;
+use super::{Reaction, ReactionContext, State};
+use crate::math::{Rigid, rotation_between, smoothstep};
+
+/// Seconds to gather itself into the motion's first pose, and more for each radian that it rolls.
+const GATHER_SECONDS: f32 = 0.45;
+const ROLL_SECONDS: f32 = 0.3;
+/// Seconds, at the motion's end, over which it passes into the animated pose.
+const RETURN_SECONDS: f32 = 0.5;
+/// It slows down rather than move a body faster than this, in heights of the character a second.
+const FASTEST: f32 = 1.7;
+/// The fastest that uneven ground lifts or lowers it, and that the root closes on it, likewise.
+const SETTLING_SPEED: f32 = 0.8;
+/// The fastest that the root turns, in rad/s.
+const ROOT_TURN_RATE: f32 = 3.0;
+/// What multiplies the frequencies of the muscles and pins.
+const FIRMNESS: f32 = 3.0;
+/// Held this share of its size from where it should be, it gives up and falls.
+const THWARTED: f32 = 0.3;
+
+#[derive(Debug, Default)]
+pub(super) struct GetUp {
+    seconds_down: f32,
+    rise: Option<Box<Rise>>,
+}
+
+/// One attempt to get up.
+#[derive(Debug)]
+struct Rise {
+    motion: Motion,
+    /// The turn from the motion's space to the world, and then to the slope.
+    heading: Quat,
+    slope: Quat,
+    /// The motion's time, which starts `gather` seconds ahead of `start` and holds until then.
+    time: f32,
+    start: f32,
+    gather: f32,
+    /// What multiplies the passing of that time.
+    rate: f32,
+    lying: Posture,
+    /// The last step's pose before the limbs were planted, and its root body in the motion's space.
+    last: Posture,
+    last_origin: Option<Vec3>,
+    posture: Posture,
+    animated: Posture,
+    footing: Footing,
+    root: Vec3,
+}
+
+impl Reaction for GetUp {
+    fn update(&mut self, context: &mut ReactionContext) {
+        let settings = &context.settings().get_up;
+        let is_able = context.is_pinned() && !context.situation.is_grabbed;
+        self.seconds_down =
+            if context.state() == State::Down { self.seconds_down + context.dt() } else { 0.0 };
+        let is_willing = context.situation.is_roused
+            || (settings.enabled && self.seconds_down > settings.down_seconds);
+        if context.state() == State::Down && is_willing && is_able && context.can_stand() {
+            self.rise = Some(Box::new(Rise::new(context)));
+            (context.situation.state, context.situation.is_roused) = (State::GettingUp, false);
+        } else if context.state() == State::GettingUp && (!is_able || is_interrupted(context)) {
+            context.knock_down();
+        }
+        match &mut self.rise {
+            Some(rise) if context.state() == State::GettingUp => rise.update(context),
+            _ => self.rise = None,
+        }
+    }
+}
+
+fn is_interrupted(context: &ReactionContext) -> bool {
+    let blows = context.blows().iter().filter(|blow| !blow.is_from_scenery);
+    let impulse: Vec3 = blows.map(|blow| blow.impulse).sum();
+    impulse.length() > context.settings().get_up.interrupt_speed * context.rig.mass()
+        || context.ragdoll.offset(0) > THWARTED * context.rig.size()
+}
+
+impl Rise {
+    fn new(context: &mut ReactionContext) -> Self {
+        let mut lying = Posture::new(context.rig);
+        lying.read_bodies(context.ragdoll);
+        let slope = footing::slope(context, lying[0].translation);
+        let mut posture = lying.clone();
+        posture.turn(0, slope.inverse());
+        let Choice { mut motion, time, heading, .. } = motion::choose(context, &posture);
+        motion.sample(time, context, &mut posture);
+        let roll =
+            rotation_between(lying[0].rotation, slope * heading * posture[0].rotation).length();
+        let gather = GATHER_SECONDS + ROLL_SECONDS * roll;
+        context.ragdoll.carry_target();
+        context.ragdoll.expect_lurch();
+        Self {
+            motion,
+            heading,
+            slope,
+            time: time - gather,
+            start: time,
+            gather,
+            rate: 1.0,
+            last: lying.clone(),
+            last_origin: None,
+            animated: lying.clone(),
+            lying,
+            posture,
+            footing: Footing::default(),
+            root: context.root().translation,
+        }
+    }
+
+    fn update(&mut self, context: &mut ReactionContext) {
+        let (dt, tempo) = (context.dt(), context.rig.tempo());
+        let is_clip = matches!(self.motion, Motion::Clip(..));
+        self.time +=
+            dt * self.rate * context.settings().get_up.pace * if is_clip { 1.0 } else { tempo };
+        let end = self.motion.seconds().max(self.start + RETURN_SECONDS);
+        let gathered = smoothstep(1.0 + (self.time - self.start) / self.gather);
+        let returned = smoothstep((self.time - end) / RETURN_SECONDS + 0.7);
+
+        let (support, own_move) = self.shape(context, gathered, returned, end);
+        self.set_down(context, support, own_move, gathered);
+        let has_arrived = self.follow_with_root(context, returned);
+        self.keep_pace(context);
+        self.animated.read(context.target());
+        self.posture
+            .translate((self.animated[0].translation - self.posture[0].translation) * returned);
+        if let (Some(figure), false) = (context.figure, is_clip) {
+            self.footing.plant(
+                context,
+                figure,
+                support,
+                gathered * (1.0 - returned),
+                &mut self.posture,
+            );
+        }
+        context.aim_for(&self.posture);
+
+        let firmness = 1.0 + (FIRMNESS - 1.0) * (1.0 - returned);
+        let strength = smoothstep(4.0 * (1.0 + (self.time - self.start) / self.gather));
+        for body in 0..self.posture.len() {
+            let effort = &mut context.ragdoll.efforts_mut()[body];
+            (effort.muscle, effort.pin) = (firmness, firmness);
+            context.strengths_mut()[body].muscle *= strength;
+            context.strengths_mut()[body].pin *= strength;
+        }
+        if returned >= 1.0 && has_arrived {
+            context.situation.state = State::Tracking;
+        }
+    }
+
+    /// Sets the posture's rotations. Returns what it rests on, and how far a clip itself has moved.
+    fn shape(
+        &mut self,
+        context: &ReactionContext,
+        gathered: f32,
+        returned: f32,
+        end: f32,
+    ) -> (Support, Vec3) {
+        let mut support = self.motion.sample(self.time.max(self.start), context, &mut self.posture);
+        // A lying body follows the slope, and a standing one does not.
+        let tilt = self.slope.slerp(Quat::IDENTITY, smoothstep(2.0 * self.time / end - 0.6));
+        let origin = self.heading * self.posture[0].translation;
+        let own_move = origin - self.last_origin.replace(origin).unwrap_or(origin);
+        self.posture.carry(Rigid::new(Vec3::ZERO, tilt * self.heading));
+        self.posture.blend(&self.lying, |_| 1.0 - gathered);
+        self.animated.read(context.target());
+        let turn = heading_between(context.root().rotation, self.heading);
+        self.animated.turn(0, Quat::from_rotation_y(turn));
+        self.posture.blend(&self.animated, |_| returned);
+        if gathered < 1.0 {
+            support.anchor = 0;
+        }
+        (support, if matches!(self.motion, Motion::Clip(..)) { own_move } else { Vec3::ZERO })
+    }
+
+    /// Moves the posture so that its anchor stays put and its lowest point meets the ground.
+    fn set_down(
+        &mut self,
+        context: &ReactionContext,
+        support: Support,
+        own_move: Vec3,
+        gathered: f32,
+    ) {
+        let anchor = support.anchor;
+        let carried = own_move + context.contacts.platform_velocity * context.dt();
+        self.posture
+            .translate(self.last[anchor].translation - self.posture[anchor].translation + carried);
+        let bends_limbs = matches!(self.motion, Motion::Keys(_));
+        let gap = footing::clearance(context, &self.posture, bends_limbs).unwrap_or(0.0);
+        let most = top_speed(context, SETTLING_SPEED) * (4.0 * gathered).min(1.0);
+        self.posture.translate(Vec3::NEG_Y * gap.clamp(-most, most));
+    }
+
+    /// Brings the root to where the animated pose stands as the posture will. Returns whether it
+    /// is there.
+    fn follow_with_root(&mut self, context: &mut ReactionContext, returned: f32) -> bool {
+        let (root, terrain, bodies) = (context.root(), context.terrain(), context.rig.bodies());
+        let mut goal = self.root
+            + level(
+                self.posture[0].translation - self.animated[0].translation + root.translation
+                    - self.root,
+            );
+        self.animated.translate(level(goal - root.translation));
+        // Each foot asks for the height at which it stands as it does on level ground.
+        let floor = |foot: usize| {
+            let body = &bodies[foot];
+            Some(lowest(body, self.animated[foot]) - terrain.clearance(body, self.animated[foot])?)
+        };
+        let floors = (0..bodies.len()).filter(|&body| bodies[body].is_foot).filter_map(floor);
+        let under = terrain.under(goal).map(|hit| hit.point.y);
+        goal.y = floors.chain(under).reduce(f32::max).unwrap_or(goal.y);
+        self.root = self.root.move_towards(goal, top_speed(context, SETTLING_SPEED + returned));
+        self.root.y = terrain.keep_above(self.root, context.dt());
+        let turn = heading_between(root.rotation, self.heading);
+        let most = ROOT_TURN_RATE
+            * context.dt()
+            * context.rig.tempo()
+            * context.settings().get_up.pace.max(1.0);
+        context.place_root(self.root, turn.clamp(-most, most));
+        turn.abs() <= most
+    }
+
+    fn keep_pace(&mut self, context: &ReactionContext) {
+        let carried = context.contacts.platform_velocity * context.dt();
+        let moved =
+            |body: usize| self.posture.center(body).distance(self.last.center(body) + carried);
+        let farthest = (0..self.posture.len()).map(moved).fold(f32::MIN_POSITIVE, f32::max);
+        let most = top_speed(context, FASTEST) * context.settings().get_up.pace.max(1.0);
+        self.rate = (self.rate * (most / farthest).min(1.0 + 6.0 * context.dt())).clamp(0.2, 1.0);
+        self.last.copy(&self.posture);
+    }
+}
+
+/// Metres in this step, at a speed in heights a second for a person.
+fn top_speed(context: &ReactionContext, heights: f32) -> f32 {
+    heights * context.rig.profile().height * context.rig.tempo().min(1.0) * context.dt()
+}

@@ -1,0 +1,115 @@
+//! Holding a prop, whose weight shows in the arm.
+
+use rapier3d::prelude::{FixedJointBuilder, ImpulseJointHandle, RigidBodyHandle};
+
+use super::grab::limb_root;
+use super::{Reaction, ReactionContext};
+use crate::ragdoll::Brace;
+use crate::skeleton::BoneRef;
+
+/// Radians that a heavy prop, held out, bends each joint by.
+const HEAVY_SAG: f32 = 0.175;
+/// A brace's damping, in seconds of its stiffness.
+const DAMPING_SECONDS: f32 = 0.15;
+/// An arm is as strong as it would be on Earth, in m/s².
+const EARTH: f32 = 9.81;
+
+/// A dynamic body of the game's, fixed to one of the character's just as the two now lie.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(opaque))]
+#[non_exhaustive]
+pub struct Hold {
+    /// The body that this bone moves with holds it.
+    pub bone: BoneRef,
+    /// What is held. If it is removed from the world, the hand is free again.
+    pub prop: RigidBodyHandle,
+}
+
+impl Hold {
+    /// Fixes `prop` to `bone`'s body.
+    pub fn new(bone: impl Into<BoneRef>, prop: RigidBodyHandle) -> Self {
+        Self { bone: bone.into(), prop }
+    }
+}
+
+#[derive(Debug)]
+struct Load {
+    body: usize,
+    prop: RigidBodyHandle,
+    /// The joint that holds it, then those that only keep it from colliding with the arm.
+    joints: Vec<ImpulseJointHandle>,
+    is_dropped: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Holds(Vec<Load>);
+
+impl Holds {
+    pub fn pick_up(&mut self, body: usize, prop: RigidBodyHandle) {
+        self.let_go(body);
+        self.0.push(Load { body, prop, joints: Vec::new(), is_dropped: false });
+    }
+
+    pub fn let_go(&mut self, body: usize) {
+        self.0.iter_mut().for_each(|load| load.is_dropped |= load.body == body);
+    }
+
+    pub fn has(&self, prop: RigidBodyHandle) -> bool {
+        self.0.iter().any(|load| load.prop == prop)
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl Reaction for Holds {
+    fn update(&mut self, context: &mut ReactionContext) {
+        self.0.retain_mut(|load| {
+            let is_own = context.ragdoll.handles().contains(&load.prop);
+            let mass = context.physics.bodies.get(load.prop).map(|prop| prop.mass());
+            let Some(mass) = mass.filter(|_| !(load.is_dropped || is_own)) else {
+                for &joint in &load.joints {
+                    context.physics.impulse_joints.remove(joint, true);
+                }
+                return false;
+            };
+            if load.joints.is_empty() {
+                load.fix(context);
+            }
+            load.brace_arm(mass, context);
+            true
+        });
+    }
+}
+
+impl Load {
+    fn fix(&mut self, context: &mut ReactionContext) {
+        let (handles, physics) = (context.ragdoll.handles(), &mut context.physics);
+        let hand = *physics.bodies[handles[self.body]].position();
+        let grip = hand.inv_mul(physics.bodies[self.prop].position());
+        let mut joint = FixedJointBuilder::new().local_frame1(grip).contacts_enabled(false).build();
+        let others = (0..handles.len()).filter(|&body| body != self.body);
+        for body in std::iter::once(self.body).chain(others) {
+            self.joints.push(physics.impulse_joints.insert(handles[body], self.prop, joint, true));
+            joint.data.set_enabled(false);
+        }
+    }
+
+    /// The arm tenses with the square root of the load, so a heavier one still drags it lower.
+    fn brace_arm(&self, mass: f32, context: &mut ReactionContext) {
+        let rig = context.rig;
+        let Some(first) = limb_root(rig, self.body) else { return };
+        let heavy = context.settings().grab.heavy_share * rig.mass();
+        let center = context.physics.bodies[self.prop].center_of_mass();
+        let mut lever = center.distance(context.ragdoll.motions()[self.body].pose.translation);
+        for body in rig.lineage(self.body).take_while(|&body| body >= first) {
+            let stiffness =
+                (mass * heavy).sqrt() * EARTH * lever.max(0.05 * rig.size()) / HEAVY_SAG;
+            let damping = stiffness * DAMPING_SECONDS / rig.tempo();
+            let brace = Brace { stiffness, damping, most_torque: stiffness };
+            context.ragdoll.efforts_mut()[body].brace.get_or_insert(brace);
+            lever += rig.bodies()[body].anchor.length();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Humanoid poses as reactions write them down: a few angles, in degrees from standing at attention.
+
+use glam::{EulerRot, Quat, Vec3};
+
+use crate::skeleton::Role::{self, *};
+use crate::skeleton::{HumanPose, Side};
+
+/// A whole pose. Pairs are left, then right, and equal numbers give a symmetric pose.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sketch {
+    /// The hips: pitched forward, rolled onto the right side, and turned to the left.
+    pub hips: [f32; 3],
+    /// The whole spine: bent forward, bent to the right, and twisted to the left.
+    pub spine: [f32; 3],
+    /// The head and neck, nodded forward.
+    pub nod: f32,
+    /// Swung forward, swung out, the elbow's bend, and the wrist's bend back.
+    pub arms: [[f32; 4]; 2],
+    /// Swung forward, swung out, the knee's bend, and the toes' lift.
+    pub legs: [[f32; 4]; 2],
+}
+
+impl Sketch {
+    pub const STANDING: Self = Self {
+        hips: [0.0; 3],
+        spine: [0.0; 3],
+        nod: 0.0,
+        arms: [[0.0, 10.0, 12.0, 0.0]; 2],
+        legs: [[3.0, 2.0, 6.0, 3.0]; 2],
+    };
+
+    /// The sum of sketches, each times its share.
+    pub fn mix<'a>(parts: impl IntoIterator<Item = (&'a Self, f32)>) -> Self {
+        let mut sum = Self { arms: [[0.0; 4]; 2], legs: [[0.0; 4]; 2], ..Self::STANDING };
+        for (part, share) in parts {
+            let mut part = *part;
+            sum.angles().zip(part.angles()).for_each(|(sum, angle)| *sum += *angle * share);
+        }
+        sum
+    }
+
+    /// The same pose in humanoid angles, which fit any rig.
+    pub fn to_human(self) -> HumanPose {
+        let mut human = HumanPose::t_pose();
+        let [pitch, roll, yaw] = self.hips.map(f32::to_radians);
+        human.rotation = Quat::from_euler(EulerRot::YXZ, yaw, pitch, roll);
+        let mut set = |role: Role, turn: Quat| human[role] = role.angles(turn);
+        let [bend, side, twist] = self.spine.map(f32::to_radians);
+        for role in [Spine, Chest, UpperChest] {
+            set(role, Quat::from_scaled_axis(Vec3::new(bend, twist, side) / 3.0));
+        }
+        set(Neck, Quat::from_rotation_x(self.nod.to_radians() / 2.0));
+        set(Head, Quat::from_rotation_x(self.nod.to_radians() / 2.0));
+        for (index, side) in [Side::Left, Side::Right].into_iter().enumerate() {
+            for (left, turn) in limb_turns(self.arms[index], self.legs[index]) {
+                human[left.on(side)] = left.angles(turn);
+            }
+        }
+        human
+    }
+
+    fn angles(&mut self) -> impl Iterator<Item = &mut f32> {
+        let limbs = self.arms.iter_mut().chain(&mut self.legs).flatten();
+        self.hips.iter_mut().chain(&mut self.spine).chain([&mut self.nod]).chain(limbs)
+    }
+}
+
+/// The left limbs' turns from the T-pose.
+fn limb_turns(arm: [f32; 4], leg: [f32; 4]) -> [(Role, Quat); 6] {
+    let (x, y, z) = (Quat::from_rotation_x, Quat::from_rotation_y, Quat::from_rotation_z);
+    let [swing, spread, elbow, wrist] = arm.map(f32::to_radians);
+    let [stride, straddle, knee, toes] = leg.map(f32::to_radians);
+    [
+        (LeftUpperArm, x(-swing) * z(spread - std::f32::consts::FRAC_PI_2)),
+        (LeftLowerArm, y(-elbow)),
+        // A hand that bends back to bear weight also turns its palm down.
+        (LeftHand, x(wrist) * z(wrist)),
+        (LeftUpperLeg, x(-stride) * z(straddle)),
+        (LeftLowerLeg, x(knee)),
+        (LeftFoot, x(-toes)),
+    ]
+}

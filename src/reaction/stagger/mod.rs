@@ -1,0 +1,182 @@
+//! A pushed humanoid goes with the push, steps to catch itself, and stays where it ends up.
+//!
+//! The root takes on the body's velocity and brakes, while each foot either stands where it was
+//! put or swings to where the body is about to be.
+
+mod feet;
+
+use glam::{Quat, Vec3};
+
+use self::feet::{Feet, Travel};
+use super::figure::{Figure, level};
+use super::posture::Posture;
+use super::sketch::Sketch;
+use super::{Reaction, ReactionContext, State};
+use crate::math::{Spring, SpringStep, smoothstep};
+
+/// How far a foot reaches around its ankle, in leg lengths.
+const FOOT_RADIUS: f32 = 0.1;
+/// A steady push or pull makes it step once its centre of mass is this far out, in leg lengths.
+const MOST_LEAN: f32 = 0.1;
+/// Seconds over which it returns to its clip.
+const RETURN_SECONDS: f32 = 0.4;
+/// What multiplies the pins' frequencies: the trunk's, and the feet's.
+const TRUNK_GRIP: f32 = 1.8;
+const FOOT_GRIP: f32 = 8.0;
+/// Radians that the trunk leans for each m/s.
+const LEAN: f32 = 0.16;
+/// The clip's own steps serve when the game carries it faster than this many leg lengths a second.
+const FASTEST_CARRY: f32 = 2.0;
+
+#[derive(Debug, Default)]
+pub(super) struct Stagger(Option<Stumble>);
+
+/// One stagger, from the push until it stands again.
+#[derive(Debug)]
+struct Stumble {
+    /// Of the root, on top of the game's.
+    velocity: Vec3,
+    /// That velocity as the trunk and arms feel it, which builds up and dies away smoothly.
+    alarm: Spring<Vec3>,
+    feet: Option<Feet>,
+    /// Seconds since it caught itself.
+    returning: f32,
+    seconds: f32,
+    posture: Posture,
+    other: Posture,
+}
+
+impl Reaction for Stagger {
+    fn update(&mut self, context: &mut ReactionContext) {
+        let Some(figure) = context.figure else { return };
+        if context.state() != State::Staggering {
+            self.0 = None;
+        }
+        if let Some(push) = push(context, figure) {
+            let stumble = self.0.get_or_insert_with(|| Stumble::new(context, figure));
+            stumble.velocity += push;
+            context.situation.state = State::Staggering;
+            context.ragdoll.expect_lurch();
+        }
+        let Some(stumble) = &mut self.0 else { return };
+        let fall = &context.settings().fall;
+        if stumble.velocity.length() > fall.speed && fall.enabled {
+            context.knock_down();
+        } else if !(stumble.update(context, figure) && context.is_pinned()) {
+            context.situation.state = State::Tracking;
+        }
+    }
+}
+
+/// The velocity to go with, if something has carried the capture point outside the feet.
+fn push(context: &ReactionContext, figure: &Figure) -> Option<Vec3> {
+    let is_pressed = context.contacts.is_pressed || context.situation.is_grabbed;
+    let settings = &context.settings().stagger;
+    let is_able = context.state().is_on_its_feet() && context.situation.reacts && settings.enabled;
+    if !(is_able && (is_pressed || !context.blows().is_empty()) && context.is_pinned()) {
+        return None;
+    }
+    let (drift, center) = (context.ragdoll.drift(), context.ragdoll.center_of_mass().position);
+    let ankles = figure.feet.map(|foot| context.ragdoll.motions()[foot].pose.translation);
+    let (leg, height) = (figure.legs[0].length, center.y - ankles[0].y.min(ankles[1].y));
+    if height < 0.6 * leg || context.gravity() <= 0.0 {
+        return None;
+    }
+    // An inverted pendulum comes to rest over its capture point.
+    let rate = (context.gravity() / height).sqrt();
+    let push = level(drift.velocity + drift.position * rate);
+    if context.state() == State::Staggering {
+        let is_struck = context.blows().iter().any(|blow| !blow.is_from_scenery);
+        let sudden = level(drift.velocity) * f32::from(is_struck && drift.velocity.length() > 0.3);
+        return Some(sudden + push * (f32::from(is_pressed) * rate * context.dt()));
+    }
+    let capture = level(center + drift.velocity / rate - ankles[0]);
+    let stance = level(ankles[1] - ankles[0]);
+    let along = (capture.dot(stance) / stance.length_squared().max(1e-9)).clamp(0.0, 1.0);
+    let is_outside = capture.distance(stance * along) > FOOT_RADIUS * leg;
+    let is_bent = is_pressed && level(drift.position).length() > MOST_LEAN * leg;
+    let is_hard = level(drift.velocity).length() > settings.speed;
+    ((is_outside && is_hard) || is_bent).then_some(if is_bent {
+        push
+    } else {
+        level(drift.velocity)
+    })
+}
+
+impl Stumble {
+    fn new(context: &ReactionContext, figure: &Figure) -> Self {
+        let mut posture = Posture::new(context.rig);
+        posture.read(context.target());
+        let is_running = context.situation.carried_velocity.length() * figure.slowness()
+            > FASTEST_CARRY * figure.legs[0].length;
+        Self {
+            velocity: Vec3::ZERO,
+            alarm: Spring::new(Vec3::ZERO),
+            feet: (!is_running).then(|| Feet::new(context, figure, &posture)),
+            returning: 0.0,
+            seconds: 0.0,
+            other: posture.clone(),
+            posture,
+        }
+    }
+
+    /// Returns whether it goes on.
+    fn update(&mut self, context: &mut ReactionContext, figure: &Figure) -> bool {
+        let (dt, slowness) = (context.dt(), figure.slowness());
+        let braking = context.settings().stagger.braking_seconds * slowness;
+        let kept = (-dt / braking).exp();
+        let mut shift = self.velocity * braking * (1.0 - kept);
+        self.velocity *= kept;
+        self.seconds += dt;
+        self.alarm.approach(self.velocity / slowness, &SpringStep::new(2.6 / slowness, 0.8, dt));
+        shift.y = self.feet.as_mut().map_or(0.0, |feet| feet.climb(dt / slowness));
+        context.place_root(context.root().translation + shift, 0.0);
+
+        let travel = Travel { velocity: self.velocity, braking };
+        let is_slow = travel.remaining().length() < 0.02 * figure.legs[0].length;
+        let is_caught = is_slow && self.feet.as_ref().is_none_or(Feet::is_at_rest);
+        self.returning = (self.returning + if is_caught { dt } else { -2.0 * dt }).max(0.0);
+        let share = 1.0 - smoothstep(self.returning / (RETURN_SECONDS * slowness));
+
+        self.posture.read(context.target());
+        self.throw_arms(context, figure, share);
+        if let Some(feet) = &mut self.feet {
+            feet.step(context, figure, travel);
+            feet.place(figure, share, dt, &mut self.posture);
+        }
+        for (body, effort) in context.ragdoll.efforts_mut().iter_mut().enumerate() {
+            let is_held = self.feet.is_some() && figure.feet.contains(&body);
+            let trunk = 1.0 + (TRUNK_GRIP - 1.0) * smoothstep(self.seconds / 0.3);
+            effort.pin = 1.0 + (if is_held { FOOT_GRIP } else { trunk } - 1.0) * share;
+        }
+        context.aim_for(&self.posture);
+        share > 0.0
+    }
+
+    /// Leans with the push, and throws the arms out and against it.
+    fn throw_arms(&mut self, context: &ReactionContext, figure: &Figure, share: f32) {
+        let alarm = self.alarm.value() * share;
+        let hips = figure.attitude(0, self.posture[0]);
+        let seen = (hips.inverse() * alarm).clamp_length_max(1.0);
+        let swing = self.feet.as_ref().map_or(0.0, Feet::stride);
+        let arm = |outward: f32| {
+            let forward = 28.0 - 30.0 * seen.z + 30.0 * swing * outward;
+            [forward, 52.0 - 22.0 * seen.x * outward, 42.0 + 12.0 * swing * outward, 10.0]
+        };
+        let sketch = Sketch { arms: [arm(1.0), arm(-1.0)], ..Sketch::STANDING };
+        self.other.copy(&self.posture);
+        figure.pose(&sketch.to_human(), hips, &mut self.other);
+        let out = smoothstep(alarm.length() / 0.9) * context.settings().stagger.arms;
+        let is_arm = |body| figure.arms.iter().any(|arm| arm.has(body));
+        self.posture.blend(&self.other, |body| if is_arm(body) { out } else { 0.0 });
+
+        // Going backward it folds forward over its feet, as a person does.
+        let tilt = Vec3::Y.cross(alarm.clamp_length_max(2.0)) * LEAN;
+        let fold = hips * Vec3::X * (-seen.z).max(0.0) * 2.0 * tilt.length();
+        self.posture.turn(0, Quat::from_scaled_axis(tilt * 0.5));
+        let rig = context.rig;
+        let spine = || rig.lineage(figure.chest).filter(|&body| body > 0);
+        let each = Quat::from_scaled_axis((tilt * 0.5 + fold) / spine().count().max(1) as f32);
+        spine().for_each(|body| self.posture.turn(body, each));
+    }
+}

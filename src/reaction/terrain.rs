@@ -1,0 +1,82 @@
+//! The ground around a character, and how far its bodies are above it.
+
+use glam::Vec3;
+
+use crate::math::Rigid;
+use crate::motor::{Ground, GroundHit};
+use crate::ragdoll::{Physics, Ragdoll, RapierGround, RigBody};
+
+/// How far above and below a point its ground is looked for, in heights of the character.
+const ABOVE: f32 = 0.3;
+const BELOW: f32 = 0.75;
+
+pub(super) struct Terrain<'a> {
+    pub ground: RapierGround<'a>,
+    height: f32,
+}
+
+impl<'a> Terrain<'a> {
+    pub fn new(physics: &'a Physics<'_>, ragdoll: &'a Ragdoll) -> Self {
+        let root = physics.bodies.get(ragdoll.handles()[0]);
+        let collider = root.and_then(|root| physics.colliders.get(*root.colliders().first()?));
+        let groups = collider.map(|collider| collider.collision_groups());
+        Self {
+            ground: RapierGround::from(physics).ignoring(ragdoll.handles()).colliding_as(groups),
+            height: ragdoll.rig().profile().height,
+        }
+    }
+
+    /// The ground at a point that is near it.
+    pub fn under(&self, point: Vec3) -> Option<GroundHit> {
+        self.within(point, BELOW)
+    }
+
+    /// The ground at most `heights` of the character below a point.
+    pub fn within(&self, point: Vec3, heights: f32) -> Option<GroundHit> {
+        // The second ray serves under a low roof, inside which the first starts.
+        [ABOVE, 0.02].into_iter().find_map(|above| {
+            let origin = point + Vec3::Y * above * self.height;
+            self.ground.cast(origin, Vec3::NEG_Y, (above + heights) * self.height)
+        })
+    }
+
+    /// The height of `point` after `dt` seconds of being lifted out of the ground.
+    pub fn keep_above(&self, point: Vec3, dt: f32) -> f32 {
+        let depth = self.under(point).map_or(0.0, |hit| hit.point.y - point.y);
+        point.y + depth.clamp(0.0, self.height * dt)
+    }
+
+    /// Metres from a body at `pose` down to the ground; below zero if it is sunk in it.
+    pub fn clearance(&self, body: &RigBody, pose: Rigid) -> Option<f32> {
+        let mut least: Option<f32> = None;
+        outline(body, pose, |center, radius| {
+            if let Some(hit) = self.under(center) {
+                let gap = center.y - hit.point.y - radius / hit.normal.y.max(0.7);
+                least = Some(least.map_or(gap, |least| least.min(gap)));
+            }
+        });
+        least
+    }
+}
+
+/// The height of a body's lowest point.
+pub(super) fn lowest(body: &RigBody, pose: Rigid) -> f32 {
+    body.shape.compute_aabb(&(pose * body.shape_pose).into()).mins.y
+}
+
+/// Visits the centres and radii of balls that stand for a body's shape.
+fn outline(body: &RigBody, pose: Rigid, mut visit: impl FnMut(Vec3, f32)) {
+    let pose = pose * body.shape_pose;
+    if let Some(capsule) = body.shape.as_capsule() {
+        for share in [0.0, 0.5, 1.0] {
+            let center = capsule.segment.a.lerp(capsule.segment.b, share);
+            visit(pose.transform_point(center), capsule.radius);
+        }
+    } else if let Some(ball) = body.shape.as_ball() {
+        visit(pose.translation, ball.radius);
+    } else {
+        for corner in body.shape.compute_local_aabb().vertices() {
+            visit(pose.transform_point(corner), 0.0);
+        }
+    }
+}
