@@ -91,6 +91,20 @@ fn a_wrong_frame_count_is_a_note() {
 }
 
 #[test]
+fn a_leading_calibration_pose_gives_way_to_the_first_captured_frame() {
+    let joints = "JOINT j { OFFSET 0 0.3 0 CHANNELS 3 Zrotation Xrotation Yrotation\n".repeat(5);
+    let motion = |degrees: [&str; 3]| {
+        let rows = degrees.map(|angle| format!("{angle} ").repeat(15)).join("\n");
+        read(&format!("HIERARCHY\n{joints}}}}}}}}}}}MOTION Frames: 3 Frame Time: 1\n{rows}"))
+            .unwrap()
+    };
+    let (jumps, starts) = (motion(["0", "20", "21"]), motion(["0", "20", "40"]));
+    assert_eq!(places(&jumps, 0.0), places(&jumps, 1.0));
+    assert!(jumps.notes.iter().any(|note| note.contains("calibration")));
+    assert_ne!(places(&starts, 0.0), places(&starts, 1.0));
+}
+
+#[test]
 fn each_fault_is_named_with_its_line() {
     let faults = [
         (ARM.replace("2.5", "NaN"), "line 20: \"NaN\" is not a finite number"),

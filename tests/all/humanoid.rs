@@ -1,9 +1,10 @@
 //! The humanoid space.
 
+use sinew::formats::ProfileFile;
 use sinew::glam::{Quat, Vec3};
 use sinew::math::rotation_between;
 use sinew::skeleton::Role::{self, *};
-use sinew::skeleton::{HumanPose, Humanoid, Model, Pose};
+use sinew::skeleton::{BoneFrame, HumanPose, Humanoid, Model, Pose};
 
 use crate::{corpus, rigs};
 
@@ -180,6 +181,25 @@ fn a_twist_bone_takes_a_share_of_the_twist_by_its_place_along_the_limb() {
     // Both are midway: the forearm's follows half of the hand, and the thigh's undoes half of its own.
     assert!(turn("lowerarm_twist_01_l").abs_diff_eq(LeftHand.axes()[0] * 0.5, 1e-4));
     assert!(turn("thigh_twist_01_r").abs_diff_eq(RightUpperLeg.axes()[0] * -0.4, 1e-4));
+}
+
+#[test]
+fn pose_motors_and_fitted_limits_use_the_humanoid_axes() {
+    let model = rigs::model(&rigs::moved(rigs::mixamo(), a_pose), rigs::rolled);
+    let (human, frames) = (contorted(11), BoneFrame::all(&model));
+    let (pose, roles) = (posed(&model, &human), model.skeleton.roles());
+    for (role, bone) in roles.iter().skip(1) {
+        assert!(
+            frames[bone].neutral().angles(pose.locals()[bone].rotation).abs_diff_eq(human[role], 1e-3),
+            "{role:?}"
+        );
+    }
+    let humanoid = Humanoid::new(&model).unwrap();
+    for body in ProfileFile::default().apply(&model).unwrap().bodies.iter().skip(1) {
+        let role = roles.role_of(model.skeleton.find(&body.bone).unwrap()).unwrap();
+        let ([x, _, z], joint) = (humanoid.bone_axes(role).unwrap(), body.joint.unwrap());
+        assert!(joint.twist_axis.dot(x) > 0.999 && joint.bend_axis.dot(z) > 0.999, "{role:?}");
+    }
 }
 
 #[test]

@@ -104,8 +104,7 @@ fn foot_joints(pose: &Pose, foot: Role) -> [Vec3; 2] {
 /// The indices of `poses`, a 60th of a second apart, at which `foot` is flat on the floor and still.
 fn planted(poses: &[Pose], foot: Role) -> Vec<usize> {
     let joints: Vec<[Vec3; 2]> = poses.iter().map(|pose| foot_joints(pose, foot)).collect();
-    let lowest =
-        |joint: usize| joints.iter().skip(1).map(|pair| pair[joint].y).fold(f32::MAX, f32::min);
+    let lowest = |joint: usize| joints.iter().map(|pair| pair[joint].y).fold(f32::MAX, f32::min);
     let levels = [lowest(0), lowest(1)];
     let is_planted = |&index: &usize| {
         let speed =

@@ -12,7 +12,8 @@ use crate::skeleton::{Bone, Channel, Clip, Interpolation, Keyframe, Model, Model
 
 /// Reads a model with one clip, called `name`, stood upright but still in the file's units.
 pub(super) fn read(text: &str, name: &str) -> Result<Model> {
-    let bvh = parse::parse(text)?;
+    let mut bvh = parse::parse(text)?;
+    let had_calibration_frame = replace_calibration_frame(&mut bvh);
     let frames = bvh.numbers.len().checked_div(bvh.row_length).unwrap_or(0);
     let times: Vec<f32> =
         (0..frames).map(|frame| (frame as f64 * bvh.frame_seconds) as f32).collect();
@@ -41,6 +42,11 @@ pub(super) fn read(text: &str, name: &str) -> Result<Model> {
         builder.add_clip(Clip::new(name, channels));
     }
     let mut model = stance::stand_up(builder.build())?;
+    if had_calibration_frame {
+        model
+            .notes
+            .push("the first frame is a calibration pose; the second is shown instead".into());
+    }
     if frames != bvh.stated_frames {
         let stated = bvh.stated_frames;
         model
@@ -48,6 +54,31 @@ pub(super) fn read(text: &str, name: &str) -> Result<Model> {
             .push(format!("the header says {stated} frames, but there are {frames}; using those"));
     }
     Ok(model)
+}
+
+/// Some converters put a T-pose ahead of the motion, which would jerk the body at every loop. It is
+/// told by being nearly all zeros while the next two frames are not, and far from them.
+fn replace_calibration_frame(bvh: &mut Bvh) -> bool {
+    let width = bvh.row_length;
+    if width == 0 || bvh.numbers.len() < 3 * width {
+        return false;
+    }
+    let numbered = bvh.joints.iter().flat_map(|joint| joint.channels.iter().zip(joint.column..));
+    let columns: Vec<usize> =
+        numbered.filter(|((of, _), _)| *of == Property::Rotation).map(|(_, n)| n).collect();
+    let angles = |frame: usize| {
+        columns.iter().map(move |column| frame * width + column).map(|n| bvh.numbers[n])
+    };
+    let turned = |frame: usize| angles(frame).filter(|&degrees| degrees != 0.0).count();
+    let change = |frame: usize| -> f32 {
+        angles(frame).zip(angles(frame + 1)).map(|(a, b)| (a - b).abs()).sum()
+    };
+    let is_calibration =
+        turned(1) >= 12 && 3 * turned(0) < turned(1) && change(0) > 10.0 * change(1).max(10.0);
+    if is_calibration {
+        bvh.numbers.copy_within(width..2 * width, 0);
+    }
+    is_calibration
 }
 
 /// The longest offset that leads on to another joint, or failing that the longest of all.

@@ -95,7 +95,7 @@ impl View {
     fn drop_to_floor(&self) -> f32 {
         let least = self.glances.iter().map(lowest).fold(f32::MAX, f32::min);
         let size = size(&self.glances[0]);
-        if self.floor < -0.03 {
+        if self.floor < -0.15 {
             self.floor * size
         } else if least > 0.1 * size {
             least

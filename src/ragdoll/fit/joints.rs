@@ -23,9 +23,17 @@ pub(super) fn fit(survey: &Survey, parts: &[Part]) -> Vec<Option<Joint>> {
     rig.hinges = (0..parts.len()).map(|index| rig.find_hinge(index, &legs)).collect();
     let fit = |(index, part): (usize, &Part)| {
         let parent = &parts[part.parent?];
-        let joint = rig.anatomical(index);
         let into_bone = survey.rest[part.bone].rotation.inverse();
-        let round = |axis: Vec3| (into_bone * axis).map(|component| round_to(component, 3));
+        let joint = rig.anatomical(index);
+        let joint = Joint {
+            twist_axis: into_bone * joint.twist_axis,
+            bend_axis: into_bone * joint.bend_axis,
+            ..joint
+        };
+        let role = survey.skeleton.roles().role_of(part.bone);
+        let axes = role.and_then(|role| survey.humanoid.as_ref()?.bone_axes(role));
+        let joint = axes.and_then(|axes| in_humanoid_axes(&joint, axes)).unwrap_or(joint);
+        let round = |axis: Vec3| axis.map(|component| round_to(component, 3));
         let joint = Joint {
             twist_axis: round(joint.twist_axis),
             bend_axis: round(joint.bend_axis),
@@ -34,6 +42,34 @@ pub(super) fn fit(survey: &Survey, parts: &[Part]) -> Vec<Option<Joint>> {
         Some(widen::to_admit_clips(joint, &survey.motion, parent.bone, part.bone))
     };
     parts.iter().enumerate().map(fit).collect()
+}
+
+/// The same limits about a role's axes: it twists about their x and bends about their z. A hinge
+/// takes only their signs, since clips may show its axis more exactly. None if they are far apart.
+fn in_humanoid_axes(joint: &Joint, [x, _, z]: [Vec3; 3]) -> Option<Joint> {
+    const LEAST_AGREEMENT: f32 = 0.75;
+    let (fitted, ranges) = (joint.axes(), joint.limits.ranges());
+    let nearest = |axis: Vec3| {
+        let along = fitted.inverse() * axis;
+        let index = along.abs().max_position();
+        let AngleRange(least, most) = ranges[index];
+        let range =
+            if along[index] > 0.0 { ranges[index] } else { AngleRange(0.0 - most, 0.0 - least) };
+        let own = fitted * Vec3::AXES[index] * along[index].signum();
+        (along[index].abs() > LEAST_AGREEMENT).then_some((index, own, range))
+    };
+    let ((_, own_x, twist), (bends_about, own_z, bend)) = (nearest(x)?, nearest(z)?);
+    let (.., side) = nearest(x.cross(z))?;
+    match joint.limits {
+        Limits::Ball { .. } => {
+            Some(Joint { twist_axis: x, bend_axis: z, limits: Limits::Ball { bend, twist, side } })
+        }
+        Limits::Hinge { .. } => (bends_about == 1).then_some(Joint {
+            twist_axis: own_x,
+            bend_axis: own_z,
+            limits: Limits::Hinge { bend, twist, side },
+        }),
+    }
 }
 
 struct Rig<'a> {

@@ -9,7 +9,7 @@ use super::block::bounds;
 use super::motion::{Motion, rigid_bones};
 use super::{greatest, quantile};
 use crate::math::Rigid;
-use crate::skeleton::{Model, Pose, Role, Skeleton};
+use crate::skeleton::{Humanoid, Model, Pose, Role, Skeleton};
 use crate::{Error, Result};
 
 /// Metres: the size assumed of a model that has none, such as one bare bone.
@@ -35,6 +35,7 @@ pub(super) struct Survey<'a> {
     /// Each bone's mirror image, if it is off the midline and has one.
     pub twins: Vec<Option<usize>>,
     pub motion: Motion,
+    pub humanoid: Option<Humanoid>,
 }
 
 impl<'a> Survey<'a> {
@@ -66,6 +67,7 @@ impl<'a> Survey<'a> {
             lowest: low.y,
             forward: skeleton.forward(),
             twins: Vec::new(),
+            humanoid: Humanoid::new(model).ok(),
         };
         if survey.is_humanoid() {
             survey.extent = survey.stature().max(0.25 * extent);

@@ -27,7 +27,7 @@ impl Outline {
     pub fn new(model: &Model, leg_length: f32) -> Self {
         let reference = Pose::reference(&model.skeleton);
         let (skeleton, roles) = (&model.skeleton, model.skeleton.roles());
-        let body = outermost(model, &reference);
+        let mut body = outermost(model, &reference);
         let feet =
             [Side::Left, Side::Right].map(|side| roles.nearest(LeftFoot.on(side)).unwrap_or(0));
         let soles = feet.map(|foot| {
@@ -38,6 +38,7 @@ impl Outline {
         let ground = soles.iter().map(|sole| lowest(sole, &reference)).fold(f32::MAX, f32::min);
         let ankle =
             roles.get(LeftFoot).map_or(ground, |foot| reference.world(foot).translation().y);
+        body.extend(bare_bulk(&reference, &body, leg_length));
         Self { soles, body, ankle_height: ankle - ground, ground }
     }
 
@@ -56,10 +57,38 @@ fn lowest(points: &[SkinPoint], pose: &Pose) -> f32 {
     points.iter().map(|point| point.placed(pose).y).fold(f32::MAX, f32::min)
 }
 
+fn directions() -> impl Iterator<Item = Vec3> {
+    (0..27).filter_map(|n| (IVec3::new(n % 3, n / 3 % 3, n / 9) - 1).as_vec3().try_normalize())
+}
+
+/// Balls of a person's size for the head, hands and elbows, where `covered` has none of their skin.
+fn bare_bulk(reference: &Pose, covered: &[SkinPoint], leg_length: f32) -> Vec<SkinPoint> {
+    // Each with its height above the joint and its radius, in leg lengths.
+    let balls = [
+        (Head, 0.12, 0.14),
+        (LeftHand, 0.0, 0.1),
+        (RightHand, 0.0, 0.1),
+        (LeftLowerArm, 0.0, 0.05),
+        (RightLowerArm, 0.0, 0.05),
+    ];
+    let skeleton = reference.skeleton();
+    let mut points = Vec::new();
+    for (role, height, radius) in balls {
+        let is_bare =
+            |bone: &usize| !covered.iter().any(|p| skeleton.subtree(*bone).contains(&p.bone));
+        let Some(bone) = skeleton.roles().get(role).filter(is_bare) else { continue };
+        let world = reference.world(bone);
+        let places = directions()
+            .map(|out| world.translation() + (Vec3::Y * height + out * radius) * leg_length);
+        let positions = places.filter_map(|place| world.local_translation(place));
+        points.extend(positions.map(|position| SkinPoint { bone, position, skinned: false }));
+    }
+    points
+}
+
 /// For each bone of the body proper, its farthest skin in each of 26 directions.
 fn outermost(model: &Model, reference: &Pose) -> Vec<SkinPoint> {
-    let directions = (0..27).map(|n| (IVec3::new(n % 3, n / 3 % 3, n / 9) - 1).as_vec3());
-    let directions: Vec<Vec3> = directions.filter(|&direction| direction != Vec3::ZERO).collect();
+    let directions: Vec<Vec3> = directions().collect();
     let skeleton = &model.skeleton;
     let is_skinned = model.skin.iter().any(|point| point.skinned);
     // Tails, capes and weapons may pass through the floor; they must not hold the body off it.
