@@ -190,7 +190,10 @@ fn pose_motors_and_fitted_limits_use_the_humanoid_axes() {
     let (pose, roles) = (posed(&model, &human), model.skeleton.roles());
     for (role, bone) in roles.iter().skip(1) {
         assert!(
-            frames[bone].neutral().angles(pose.locals()[bone].rotation).abs_diff_eq(human[role], 1e-3),
+            frames[bone]
+                .neutral()
+                .angles(pose.locals()[bone].rotation)
+                .abs_diff_eq(human[role], 1e-3),
             "{role:?}"
         );
     }
