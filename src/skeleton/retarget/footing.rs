@@ -148,7 +148,8 @@ fn lift_for_feet(frame: &Frame, clearance: &Clearance) -> f32 {
 fn lift(frame: &Frame, clearance: &Clearance) -> f32 {
     let for_feet = lift_for_feet(frame, clearance);
     let lower_foot = frame.feet[0].height.min(frame.feet[1].height);
-    let is_off_feet = smoothstep((lower_foot - REACH) / ALOFT);
+    let is_lying = smoothstep(2.0 - 2.0 * frame.pelvis.y / ALOFT);
+    let is_off_feet = smoothstep((lower_foot - REACH) / ALOFT).max(is_lying);
     let is_on_hands = 1.0 - smoothstep((frame.wrist - 0.5 * ALOFT) / ALOFT);
     let to_touch = -clearance.body - for_feet;
     for_feet + is_off_feet * to_touch.max(is_on_hands * to_touch)
