@@ -1,22 +1,27 @@
 //! Which of a ragdoll's bodies pass through each other.
 //!
 //! Besides the pairs that the profile names, a pair is excused while the target pose overlaps it,
-//! as clips often sink an arm into the chest, and until the bodies have parted again.
+//! as clips often sink an arm into the chest, and until the bodies have parted again. So is a pair
+//! that has been knocked to the wrong side of each other, and bars the way back.
 //!
 //! A pair is excused by a disabled joint that turns contacts off. That costs the solver nothing,
 //! and leaves collision groups and physics hooks to the game.
 
 use rapier3d::parry::query;
-use rapier3d::prelude::{GenericJoint, ImpulseJointHandle, ImpulseJointSet, RigidBodyHandle};
+use rapier3d::prelude::{
+    ContactPair, GenericJoint, ImpulseJointHandle, ImpulseJointSet, RigidBodyHandle,
+};
 
 use super::drive::BodyState;
-use super::{Rig, Weights};
+use super::{Physics, Rig, Weights};
 use crate::math::Rigid;
 
 /// Shapes nearer than this share of the character's size count as overlapping.
 const MARGIN: f32 = 0.004;
 /// Seconds that an excuse lasts before it is examined again.
 const EXCUSE_SECONDS: f32 = 0.3;
+/// Two fully pinned bodies that press on each other at two checks this far apart are tangled.
+const TANGLE_SECONDS: f32 = 0.25;
 
 #[derive(Clone, Debug)]
 struct Pair {
@@ -24,6 +29,7 @@ struct Pair {
     excuse: Option<ImpulseJointHandle>,
     /// Seconds until the excuse is examined; infinite for a pair that never collides.
     wait: f32,
+    was_pressed: bool,
 }
 
 /// Every pair of bodies that no joint connects.
@@ -33,6 +39,8 @@ pub(super) struct SelfCollision {
     /// The centre, in the body's frame, and the radius of a ball around each shape.
     balls: Vec<(glam::Vec3, f32)>,
     target_centers: Vec<glam::Vec3A>,
+    /// Seconds until the next check for tangles.
+    wait: f32,
 }
 
 impl SelfCollision {
@@ -54,8 +62,12 @@ impl SelfCollision {
                 let never = !rig.profile().self_collision
                     || ignored.contains(&bodies)
                     || ignored.contains(&[second, first]);
-                let mut pair =
-                    Pair { bodies, excuse: None, wait: if never { f32::INFINITY } else { 0.0 } };
+                let mut pair = Pair {
+                    bodies,
+                    excuse: None,
+                    wait: if never { f32::INFINITY } else { 0.0 },
+                    was_pressed: false,
+                };
                 if never || overlap(rig, bodies, |body| poses[body]) {
                     pair.excuse(handles, set);
                 }
@@ -66,7 +78,12 @@ impl SelfCollision {
             let ball = body.shape.compute_bounding_sphere(&body.shape_pose.into());
             (ball.center, ball.radius + MARGIN * rig.size() / 2.0)
         });
-        Self { pairs, balls: balls.collect(), target_centers: vec![glam::Vec3A::ZERO; poses.len()] }
+        Self {
+            pairs,
+            balls: balls.collect(),
+            target_centers: vec![glam::Vec3A::ZERO; poses.len()],
+            wait: 0.0,
+        }
     }
 
     pub fn remove(&mut self, set: &mut ImpulseJointSet) {
@@ -81,15 +98,19 @@ impl SelfCollision {
         rig: &Rig,
         (targets, weights): (&[Rigid], &[Weights]),
         (handles, bodies): (&[RigidBodyHandle], &[BodyState]),
-        dt: f32,
-        set: &mut ImpulseJointSet,
+        physics: &mut Physics,
     ) {
         for ((center, ball), target) in self.target_centers.iter_mut().zip(&self.balls).zip(targets)
         {
             *center = target.transform_point(ball.0).into();
         }
+        self.wait -= physics.parameters.dt;
+        let checks_tangles = self.wait <= 0.0;
+        if checks_tangles {
+            self.wait = TANGLE_SECONDS;
+        }
         for pair in &mut self.pairs {
-            pair.wait -= dt;
+            pair.wait -= physics.parameters.dt;
             if pair.wait > 0.0 {
                 continue;
             }
@@ -99,19 +120,53 @@ impl SelfCollision {
                 < reach * reach
                 && weights[first].hold().min(weights[second].hold()) > 0.0
                 && overlap(rig, pair.bodies, |body| targets[body]);
+            let is_tangled = checks_tangles && {
+                let is_pressed = weights[first].pin.min(weights[second].pin) >= 1.0
+                    && pair
+                        .contact(handles, physics)
+                        .is_some_and(|contact| contact.total_impulse_magnitude() > 0.0);
+                std::mem::replace(&mut pair.was_pressed, is_pressed) && is_pressed
+            };
             if asked
+                || is_tangled
                 || (pair.excuse.is_some() && overlap(rig, pair.bodies, |body| bodies[body].pose))
             {
                 pair.wait = EXCUSE_SECONDS;
-                pair.excuse(handles, set);
+                if pair.excuse.is_none() {
+                    pair.excuse(handles, physics.impulse_joints);
+                    pair.forget_contact(handles, physics);
+                }
             } else if let Some(excuse) = pair.excuse.take() {
-                set.remove(excuse, false);
+                physics.impulse_joints.remove(excuse, false);
             }
         }
     }
 }
 
 impl Pair {
+    fn contact<'a>(
+        &self,
+        handles: &[RigidBodyHandle],
+        physics: &Physics<'a>,
+    ) -> Option<&'a ContactPair> {
+        let [first, second] =
+            self.bodies.map(|body| physics.bodies[handles[body]].colliders().first());
+        physics
+            .narrow_phase
+            .contact_pair(*first?, *second?)
+            .filter(|contact| contact.has_any_active_contact())
+    }
+
+    /// Rapier reuses a contact, without looking at joints, until the pair has moved or a shape has
+    /// changed. Two bodies that are pressed together would never be let through.
+    fn forget_contact(&self, handles: &[RigidBodyHandle], physics: &mut Physics) {
+        if let Some(contact) = self.contact(handles, physics)
+            && let Some(collider) = physics.colliders.get_mut(contact.collider1)
+        {
+            collider.set_shape(collider.shared_shape().clone());
+        }
+    }
+
     fn excuse(&mut self, handles: &[RigidBodyHandle], set: &mut ImpulseJointSet) {
         self.excuse.get_or_insert_with(|| {
             let mut joint = GenericJoint::default();

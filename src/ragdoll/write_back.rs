@@ -6,7 +6,7 @@
 use glam::Quat;
 
 use super::{Rig, RigBody, Weights};
-use crate::math::Rigid;
+use crate::math::{LocalTransform, Rigid};
 use crate::skeleton::Pose;
 
 /// How one bone follows the bodies.
@@ -69,6 +69,17 @@ pub(super) struct Sample {
     pub target: Rigid,
 }
 
+/// Seconds over which the bones of a body that goes slack stop following the clip.
+const SLACKEN_SECONDS: f32 = 0.3;
+
+/// Moves each body's slackness toward what its weights say, slowly enough not to show as a pop.
+pub(super) fn slacken(slackness: &mut [f32], weights: &[Weights], dt: f32) {
+    let most = dt / SLACKEN_SECONDS;
+    for (slack, weights) in slackness.iter_mut().zip(weights) {
+        *slack = (1.0 - weights.hold()).clamp(*slack - most, *slack + most);
+    }
+}
+
 /// Sets `shown` to `animated` with the physics on top.
 ///
 /// `animated` may be later than the samples. As far as a body is held to its target, it is shown
@@ -76,7 +87,7 @@ pub(super) struct Sample {
 pub(super) fn show(
     rig: &Rig,
     sample: impl Fn(usize) -> Sample,
-    weights: &[Weights],
+    (weights, slackness): (&[Weights], &[f32]),
     animated: &Pose,
     (rotations, shown): (&mut Vec<Quat>, &mut Pose),
 ) {
@@ -98,20 +109,23 @@ pub(super) fn show(
     }
 
     // A slack body no longer follows the clip, so neither should the bones that lead to it.
-    let slack = |body: usize| (1.0 - weights[body].hold()) * weights[body].blend;
+    let slack = |body: usize| slackness.get(body).map_or(0.0, |slack| slack * weights[body].blend);
+    let relax = |bone: usize, local: &mut LocalTransform, body: usize| {
+        if slack(body) > 0.0 {
+            *local = local.lerp(&rig.skeleton().bones()[bone].rest, slack(body));
+        }
+    };
     shown.clone_from(animated);
     shown.edit_each(|bone, parent, local| match rig.bone_rules()[bone] {
         BoneRule::Body(body) => {
+            relax(bone, local, body);
             local.rotation = parent.local_rotation(rotations[body]);
             if body == 0 {
                 local.translation =
                     parent.local_translation(root.translation).unwrap_or(local.translation);
             }
         }
-        BoneRule::Between { below, .. } => {
-            local.rotation =
-                towards(local.rotation, rig.skeleton().bones()[bone].rest.rotation, slack(below));
-        }
+        BoneRule::Between { below, .. } => relax(bone, local, below),
         BoneRule::Rides(_) | BoneRule::Stray(_) => {}
     });
 

@@ -1,6 +1,7 @@
 //! One ragdoll's bodies in a Rapier world.
 
 mod broken;
+mod health;
 mod reacting;
 mod readout;
 mod step;
@@ -8,6 +9,7 @@ mod step;
 use glam::{Quat, Vec3};
 use rapier3d::prelude::{ColliderBuilder, RigidBodyBuilder, RigidBodyHandle, RigidBodySet};
 
+use health::Health;
 pub use readout::BodyMotion;
 
 use super::drive::{BodyState, MuscleSolver, Spatial, Timing};
@@ -55,12 +57,14 @@ pub struct Ragdoll {
     /// The bodies at its end.
     motions: Vec<BodyMotion>,
     is_asleep: bool,
-    is_whole: bool,
+    health: Health,
     settle: Settle,
     /// The substeps that it has asked Rapier to add.
     extra_substeps: usize,
     solver: MuscleSolver,
     shown_rotations: Vec<Quat>,
+    /// From 0 to 1: how far the bones that lead to each body have left the clip for their rest.
+    slackness: Vec<f32>,
 }
 
 impl Ragdoll {
@@ -121,11 +125,12 @@ impl Ragdoll {
             states: vec![BodyState::default(); count],
             motions: vec![BodyMotion::default(); count],
             is_asleep: false,
-            is_whole: true,
+            health: Health::Sound,
             settle: Settle::new(count),
             extra_substeps: 0,
             solver: MuscleSolver::new(count),
             shown_rotations: Vec::with_capacity(count),
+            slackness: vec![0.0; count],
         };
         ragdoll.place_on_target(physics.bodies);
         Ok(ragdoll)
@@ -244,7 +249,7 @@ impl Ragdoll {
     /// Makes the joints and the collision excuses anew, for the bodies' present poses.
     fn rejoin(&mut self, physics: &mut Physics) {
         self.read(physics.bodies);
-        if self.is_whole {
+        if self.is_whole() {
             let poses: Vec<Rigid> = self.motions.iter().map(|motion| motion.pose).collect();
             let set = &mut *physics.impulse_joints;
             self.joints.remove(set);

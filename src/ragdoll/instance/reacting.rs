@@ -79,7 +79,7 @@ impl Ragdoll {
             body: bodies[body],
             target: base.world(self.rig.bodies()[body].bone).rigid(),
         };
-        write_back::show(&self.rig, sample, full, base, (&mut self.shown_rotations, out));
+        write_back::show(&self.rig, sample, (full, &[]), base, (&mut self.shown_rotations, out));
     }
 
     fn mean(&self, of: impl Fn(usize, f32) -> Moving) -> Moving {

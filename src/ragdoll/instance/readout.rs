@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rapier3d::prelude::RigidBodySet;
 
-use super::{Ragdoll, fits};
+use super::{Health, Ragdoll, fits};
 use crate::math::{Rigid, rotation_between};
 use crate::ragdoll::RigBody;
 use crate::ragdoll::write_back::{self, Sample};
@@ -29,11 +29,14 @@ impl Ragdoll {
         self.is_asleep = true;
         for (motion, &handle) in self.motions.iter_mut().zip(&self.handles) {
             let Some(body) = bodies.get(handle) else {
-                self.is_whole = false;
+                self.health = Health::Broken;
                 continue;
             };
             self.is_asleep &= body.is_sleeping();
             let pose = Rigid::from(*body.position());
+            if !pose.is_finite() {
+                continue;
+            }
             *motion = BodyMotion {
                 pose,
                 center: pose.transform_point(body.local_center_of_mass()),
@@ -46,7 +49,7 @@ impl Ragdoll {
     /// Sets `shown` to `animated` with the physics on top, as it was `fraction` of the way through
     /// the last step: 1 for its end.
     pub fn show(&mut self, animated: &Pose, fraction: f32, shown: &mut Pose) {
-        if !(self.is_whole && fits(&self.rig, animated)) {
+        if matches!(self.health, Health::Disabled | Health::Broken) || !fits(&self.rig, animated) {
             return shown.clone_from(animated);
         }
         let between = |from: &Rigid, to: &Rigid| {
@@ -59,7 +62,7 @@ impl Ragdoll {
         write_back::show(
             &self.rig,
             sample,
-            &self.weights,
+            (&self.weights, &self.slackness),
             animated,
             (&mut self.shown_rotations, shown),
         );
@@ -115,6 +118,6 @@ impl Ragdoll {
 
     /// Whether all its bodies still exist. If not, it is no longer driven and shows the animation.
     pub fn is_whole(&self) -> bool {
-        self.is_whole
+        self.health != Health::Broken
     }
 }

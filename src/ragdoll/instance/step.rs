@@ -3,11 +3,11 @@
 use glam::Vec3;
 use rapier3d::prelude::RigidBodySet;
 
-use super::{Ragdoll, fits};
+use super::{Health, Ragdoll, fits};
 use crate::math::Rigid;
 use crate::ragdoll::drive::{self, BodyState, Spatial, Task};
 use crate::ragdoll::target::Progress;
-use crate::ragdoll::{Drive, Physics, Weights};
+use crate::ragdoll::{Drive, Physics, Weights, write_back};
 use crate::skeleton::Pose;
 
 /// Below this pin weight at the root, a character bears its own weight.
@@ -22,8 +22,11 @@ impl Ragdoll {
     pub fn drive<'a>(&mut self, target: &Pose, physics: impl Into<Physics<'a>>) {
         let mut physics = physics.into();
         let dt = physics.parameters.dt;
-        self.is_whole &= self.handles.iter().all(|&handle| physics.bodies.contains(handle));
-        if !(self.is_whole && dt > 1e-7 && dt.is_finite() && fits(&self.rig, target)) {
+        if !(dt > 1e-7 && dt.is_finite() && fits(&self.rig, target)) {
+            return;
+        }
+        self.check_health(target, &mut physics);
+        if self.health != Health::Sound {
             return;
         }
         self.slacken_loose_bodies();
@@ -49,13 +52,7 @@ impl Ragdoll {
         }
         let asked = (&self.target.to[..], &self.weights[..]);
         self.joints.update(&self.rig, asked, &mut self.states, dt, physics.impulse_joints);
-        self.self_collision.update(
-            &self.rig,
-            asked,
-            (&self.handles, &self.states),
-            dt,
-            physics.impulse_joints,
-        );
+        self.self_collision.update(&self.rig, asked, (&self.handles, &self.states), &mut physics);
         let (efforts, set) = ((&self.efforts[..], &self.weights[..]), &mut *physics.impulse_joints);
         self.braces.update(&self.rig, &self.target, efforts, &self.handles, dt, set);
         if is_held || is_struck {
@@ -87,6 +84,7 @@ impl Ragdoll {
             let weights = character * self.ceilings.body(body) * Weights { muscle, pin, blend };
             changed |= std::mem::replace(acting, weights) != weights;
         }
+        write_back::slacken(&mut self.slackness, &self.weights, dt);
         changed
     }
 

@@ -1,0 +1,67 @@
+//! Bodies that the game has removed or disabled, or that Rapier has quarantined.
+
+use glam::Vec3;
+use rapier3d::prelude::RigidBody;
+
+use super::Ragdoll;
+use crate::ragdoll::Physics;
+use crate::skeleton::Pose;
+
+/// Whether a ragdoll can be driven.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Health {
+    Sound,
+    /// The game has disabled a body. The animation is shown until it is enabled again.
+    Disabled,
+    /// Rapier has met a NaN and disabled a body. One step clears its poisoned contacts.
+    Quarantined,
+    /// A body has been removed.
+    Broken,
+}
+
+impl Ragdoll {
+    /// Updates `health`, and puts a ragdoll that can run again back on its feet or where it lay.
+    pub(super) fn check_health(&mut self, target: &Pose, physics: &mut Physics) {
+        let mut found = Health::Sound;
+        for &handle in &self.handles {
+            let Some(body) = physics.bodies.get(handle) else {
+                self.health = Health::Broken;
+                return;
+            };
+            if !body.is_enabled() && found != Health::Quarantined {
+                let is_poisoned =
+                    self.health != Health::Disabled && !self.is_asleep && is_stopped(body);
+                found = if is_poisoned || !body.position().is_finite() {
+                    Health::Quarantined
+                } else {
+                    Health::Disabled
+                };
+            }
+        }
+        match (std::mem::replace(&mut self.health, found), found) {
+            (Health::Quarantined, Health::Quarantined) | (Health::Disabled, Health::Sound) => {
+                self.revive(target, physics);
+            }
+            _ => {}
+        }
+    }
+
+    fn revive(&mut self, target: &Pose, physics: &mut Physics) {
+        self.health = Health::Sound;
+        for (&handle, motion) in self.handles.iter().zip(&self.motions) {
+            let body = &mut physics.bodies[handle];
+            body.set_enabled(true);
+            body.set_position(motion.pose.into(), true);
+            body.set_linvel(Vec3::ZERO, true);
+            body.set_angvel(Vec3::ZERO, true);
+        }
+        if self.weights[0].pin == 0.0 || self.teleport(target, &mut *physics).is_err() {
+            self.rejoin(physics);
+        }
+    }
+}
+
+/// Rapier zeroes the velocity of a body that it quarantines, and not of one that the game disables.
+fn is_stopped(body: &RigidBody) -> bool {
+    body.linvel() == Vec3::ZERO && body.angvel() == Vec3::ZERO
+}
