@@ -14,6 +14,7 @@ pub mod ragdoll;
 pub mod reaction;
 pub mod scene;
 pub mod skeleton;
+pub mod tune;
 
 pub use character::Character;
 pub use error::{Error, ErrorKind, Result, printable};

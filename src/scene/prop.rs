@@ -113,7 +113,7 @@ impl Prop {
         }
     }
 
-    pub(super) fn spawn(&self, world: &mut PhysicsWorld) -> RigidBodyHandle {
+    pub(crate) fn spawn(&self, world: &mut PhysicsWorld) -> RigidBodyHandle {
         let body = match self.mass {
             Some(_) => RigidBodyBuilder::dynamic().linvel(self.velocity).ccd_enabled(true),
             None => RigidBodyBuilder::fixed(),

@@ -28,6 +28,15 @@ impl BoneRef {
     }
 }
 
+impl std::fmt::Display for BoneRef {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Name(name) => out.write_str(name),
+            Self::Index(index) => write!(out, "bone {index}"),
+        }
+    }
+}
+
 impl From<&str> for BoneRef {
     fn from(name: &str) -> Self {
         Self::Name(name.into())

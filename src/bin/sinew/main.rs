@@ -5,6 +5,7 @@ mod output;
 mod plot;
 mod rig;
 mod run;
+mod tune;
 
 use std::process::ExitCode;
 
@@ -25,12 +26,14 @@ struct Cli {
 enum Command {
     Run(run::RunArgs),
     Rig(rig::RigArgs),
+    Tune(tune::TuneArgs),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Some(Command::Run(args)) => run::run(&args),
         Some(Command::Rig(args)) => rig::run(&args).map(|()| ExitCode::SUCCESS),
+        Some(Command::Tune(args)) => tune::run(&args),
         None => run::run(&run::RunArgs::default()),
     };
     outcome.unwrap_or_else(|error| {

@@ -5,6 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::Value;
 use sinew::{Error, Result, printable};
 
 /// Prints a result. A reader that has gone, as `head` does, is no fault.
@@ -18,6 +19,36 @@ pub fn print(text: impl Display) -> Result<()> {
 /// Tells the user something on standard error.
 pub fn note(text: impl Display) {
     eprintln!("note: {}", printable(&text.to_string()));
+}
+
+/// Says on standard error that a file was written.
+pub fn saved(path: &Path) {
+    eprintln!("saved {}", printable(&path.display().to_string()));
+}
+
+/// JSON widens floats, which would print 0.1 as 0.10000000149011612.
+pub fn shorten_floats(value: Value) -> Value {
+    match value {
+        Value::Number(number) if number.is_f64() => {
+            let short =
+                number.as_f64().and_then(|wide| (wide as f32).to_string().parse::<f64>().ok());
+            short.into()
+        }
+        Value::Array(items) => items.into_iter().map(shorten_floats).collect(),
+        Value::Object(fields) => {
+            fields.into_iter().map(|(key, field)| (key, shorten_floats(field))).collect()
+        }
+        other => other,
+    }
+}
+
+/// Runs `work` on a pool of this many threads, or of one for each core.
+pub fn on_threads<T: Send>(
+    threads: Option<u16>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
+    pool.build().map_err(Error::invalid)?.install(work)
 }
 
 /// A bar on standard error, drawn only on a terminal.
@@ -44,6 +75,16 @@ pub fn check_outputs<'a>(
             .in_file(output));
         }
         taken.push(real);
+    }
+    Ok(())
+}
+
+/// A .gltf's buffers are inputs too, and no model should be replaced by a profile.
+pub fn check_profile_name(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    if ["glb", "gltf", "bin", "vrm", "bvh"].iter().any(|kind| extension.eq_ignore_ascii_case(kind))
+    {
+        return Err(Error::invalid("-o saves a profile; name it *.ragdoll.ron").in_file(path));
     }
     Ok(())
 }

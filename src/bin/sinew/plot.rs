@@ -52,8 +52,10 @@ fn draw_panel(
         .x_desc("seconds")
         .y_desc(panel.axis)
         .draw()?;
-    for ((name, points), colour) in panel.lines.iter().zip(COLOURS.iter().cycle()) {
-        let style = colour.stroke_width(2);
+    for (index, (name, points)) in panel.lines.iter().enumerate() {
+        // A line is wider than one that is drawn over it, or it could not be seen.
+        let is_covered = panel.lines[index + 1..].iter().any(|(_, later)| later == points);
+        let style = COLOURS[index % COLOURS.len()].stroke_width(if is_covered { 6 } else { 2 });
         chart
             .draw_series(LineSeries::new(
                 points.iter().copied().filter(|point| point.1.is_finite()),

@@ -1,14 +1,15 @@
 //! `sinew rig`: prints or saves a model's ragdoll.
 
-use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 use sinew::formats::ProfileFile;
 use sinew::math::AngleRange;
 use sinew::ragdoll::{BodyProfile, Limits, Profile, Shape};
 use sinew::skeleton::Skeleton;
-use sinew::{Error, Result, printable};
+use sinew::{Result, printable};
+
+use crate::output;
 
 /// Print the ragdoll fitted to a model, or save it to edit.
 #[derive(clap::Args)]
@@ -36,14 +37,14 @@ pub struct RigArgs {
 }
 
 pub fn run(args: &RigArgs) -> Result<()> {
-    refuse_to_overwrite_input(args)?;
+    let inputs: Vec<PathBuf> = args.profile.iter().chain([&args.model]).cloned().collect();
+    output::check_outputs(&args.output, &inputs)?;
+    args.output.as_deref().map(output::check_profile_name).transpose()?;
     let mut model = sinew::scene::load_model(&args.model)?;
     if let Some(height) = args.height {
         model = model.with_height(height).map_err(|error| error.at("--height"))?;
     }
-    for note in &model.notes {
-        eprintln!("note: {}", printable(note));
-    }
+    model.notes.iter().for_each(output::note);
     let mut file = args.profile.as_ref().map(ProfileFile::load).transpose()?.unwrap_or_default();
     file.fit.every_bone |= args.every_bone;
     // The option speaks of the model as it is, and the file of a model of its own height.
@@ -51,38 +52,16 @@ pub fn run(args: &RigArgs) -> Result<()> {
     file.fit.mass = args.mass.map(|mass| mass * growth.powi(3)).or(file.fit.mass);
     let profile = file.apply(&model).map_err(|error| error.in_file(&args.model))?;
     let profile = profile.with_height(model.height());
-    if let Some(output) = &args.output {
-        profile.save(output)?;
-        eprintln!("saved {}", printable(&output.display().to_string()));
+    if let Some(path) = &args.output {
+        profile.save(path)?;
+        output::saved(path);
     }
     let report = if args.json {
         to_json(&profile, &model.skeleton)
     } else {
         to_table(&profile, &model.skeleton)
     };
-    match writeln!(std::io::stdout(), "{report}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
-}
-
-fn refuse_to_overwrite_input(args: &RigArgs) -> Result<()> {
-    let Some(output) = &args.output else { return Ok(()) };
-    let is_output = |input: &Path| {
-        input
-            .canonicalize()
-            .is_ok_and(|input| output.canonicalize().is_ok_and(|real| real == input))
-    };
-    if is_output(&args.model) || args.profile.as_deref().is_some_and(is_output) {
-        return Err(Error::invalid("this is an input; give -o another name").in_file(output));
-    }
-    // A .gltf's buffers are inputs too, and no model should be replaced by a profile.
-    let extension = output.extension().unwrap_or_default();
-    if ["glb", "gltf", "bin", "vrm", "bvh"].iter().any(|kind| extension.eq_ignore_ascii_case(kind))
-    {
-        return Err(Error::invalid("-o saves a profile; name it *.ragdoll.ron").in_file(output));
-    }
-    Ok(())
+    output::print(report)
 }
 
 fn to_json(profile: &Profile, skeleton: &Skeleton) -> String {
@@ -98,23 +77,7 @@ fn to_json(profile: &Profile, skeleton: &Skeleton) -> String {
         "ignored_pairs": profile.ignored_pairs,
         "roles": roles,
     });
-    shorten_floats(report).to_string()
-}
-
-/// JSON widens floats, which would print 0.1 as 0.10000000149011612.
-fn shorten_floats(value: Value) -> Value {
-    match value {
-        Value::Number(number) => {
-            let short =
-                number.as_f64().and_then(|wide| (wide as f32).to_string().parse::<f64>().ok());
-            short.into()
-        }
-        Value::Array(items) => items.into_iter().map(shorten_floats).collect(),
-        Value::Object(fields) => {
-            fields.into_iter().map(|(key, field)| (key, shorten_floats(field))).collect()
-        }
-        other => other,
-    }
+    output::shorten_floats(report).to_string()
 }
 
 fn total_mass(profile: &Profile) -> f32 {

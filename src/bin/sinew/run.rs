@@ -46,8 +46,7 @@ pub fn run(args: &RunArgs) -> Result<ExitCode> {
         args.trace.iter().chain(&args.plot).chain(&args.bake),
         &stage.scene().files(),
     )?;
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from));
-    let report = threads.build().map_err(Error::invalid)?.install(|| simulate(args, &stage))?;
+    let report = output::on_threads(args.threads, || simulate(args, &stage))?;
     if args.json {
         output::print(serde_json::to_string(&report).map_err(Error::invalid)?)?;
         for verdict in report.expectations.iter().filter(|verdict| !verdict.met) {
