@@ -12,6 +12,10 @@ use crate::math::Rigid;
 
 /// At rest, the mass-weighted RMS speed is below this share of `√(g × size)`: 0.13 m/s for a human.
 const REST_SPEED: f32 = 0.03;
+/// While the root body is slower than this share of that speed, only limbs swing, and they may be
+/// this many times as fast.
+const STILL_ROOT: f32 = 0.1;
+const SWING_LEEWAY: f32 = 2.5;
 /// Seconds at rest before the motion starts to fade. Nothing in flight is slow for so long.
 const FADE_AFTER: f32 = 0.4;
 /// The rate of that fade, per second.
@@ -46,6 +50,8 @@ impl Settle {
         dt: f32,
         bodies: &mut RigidBodySet,
     ) {
+        let root_center = |pose: &Rigid| pose.transform_point(rig.bodies()[0].center());
+        let root_swept = root_center(&self.previous[0]).distance(root_center(&states[0].pose));
         let mut swept = 0.0;
         for ((previous, state), body) in self.previous.iter_mut().zip(states).zip(rig.bodies()) {
             let center = |pose: &Rigid| pose.transform_point(body.center());
@@ -53,7 +59,8 @@ impl Settle {
             *previous = state.pose;
         }
         let rest_speed = REST_SPEED * (states[0].gravity.length() * rig.size()).sqrt();
-        let is_at_rest = (swept / rig.mass()).sqrt() < rest_speed * dt;
+        let leeway = if root_swept < STILL_ROOT * rest_speed * dt { SWING_LEEWAY } else { 1.0 };
+        let is_at_rest = (swept / rig.mass()).sqrt() < leeway * rest_speed * dt;
         if !is_at_rest {
             return self.restart(handles, bodies);
         }

@@ -10,7 +10,7 @@ use crate::ragdoll::{Drive, Profile, Rig};
 use crate::skeleton::Model;
 use crate::{Error, Result};
 
-/// The least and greatest muscle frequency, damping ratio and recovery time that are tried.
+/// The least and greatest muscle frequency, damping ratio and flinch time that are tried.
 const BOUNDS: [Vec3; 2] = [Vec3::new(0.2, 0.3, 0.05), Vec3::new(30.0, 3.0, 10.0)];
 /// The first round's steps, as logarithms of the factors on those three.
 const FIRST_STEP: Vec3 = Vec3::new(0.7, 0.35, 0.7);
@@ -33,14 +33,14 @@ pub struct Tuning {
 }
 
 struct Candidate {
-    /// Logarithms of the muscle frequency, the damping ratio and the recovery time.
+    /// Logarithms of the muscle frequency, the damping ratio and the flinch time.
     knobs: Vec3,
     profile: Profile,
     response: Response,
 }
 
 impl Tuning {
-    /// Scales `rig`'s gains, per-body ones included, and its recovery time until it has the feel.
+    /// Scales `rig`'s gains, per-body ones included, and its flinch time until it has the feel.
     ///
     /// Trials run on rayon's threads, with the same result for any number of them. `progress` is
     /// called after each with the number done and the most that there may be.
@@ -94,7 +94,7 @@ fn neighbours() -> impl Iterator<Item = Vec3> {
 }
 
 fn knobs_of(profile: &Profile) -> Vec3 {
-    Vec3::new(profile.gains.frequency, profile.gains.damping, profile.recovery.seconds)
+    Vec3::new(profile.gains.frequency, profile.gains.damping, profile.reactions.flinch.seconds)
         .clamp(BOUNDS[0], BOUNDS[1])
 }
 
@@ -110,7 +110,7 @@ fn adjust(start: &Profile, knobs: Vec3) -> Profile {
         gains.damping = tidy(gains.damping * factors.y).min(1e6);
         gains.pin_damping = tidy(gains.pin_damping * factors.y).min(1e6);
     }
-    profile.recovery.seconds = tidy(knobs.z.exp());
+    profile.reactions.flinch.seconds = tidy(knobs.z.exp());
     profile
 }
 

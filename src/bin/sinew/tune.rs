@@ -85,7 +85,7 @@ pub fn run(args: &TuneArgs) -> Result<ExitCode> {
     if args.json {
         output::print(output::shorten_floats(json!({
             "met": is_met, "before": tuning.before, "after": tuning.after,
-            "gains": tuning.profile.gains, "recovery": tuning.profile.recovery,
+            "gains": tuning.profile.gains, "flinch": tuning.profile.reactions.flinch,
         })))?;
     } else {
         output::print(describe(&feel, rig.profile(), &tuning))?;
@@ -129,12 +129,12 @@ fn describe(feel: &Feel, start: &Profile, tuning: &Tuning) -> String {
             response.error_degrees,
             profile.gains.frequency,
             profile.gains.damping,
-            profile.recovery.seconds,
+            profile.reactions.flinch.seconds,
         )
     };
     [
         format!("{}\n", title(feel)),
-        "            moves   settles  tracking  frequency  damping  recovery".into(),
+        "            moves   settles  tracking  frequency  damping    flinch".into(),
         format!("wanted {:7.1} cm {:7.2} s", feel.distance * 100.0, feel.settle_seconds),
         row("before", start, &tuning.before),
         row("after", &tuning.profile, &tuning.after),
@@ -148,7 +148,7 @@ fn verdict(feel: &Feel, nearest: &Response) -> String {
         return "The feel is met.".into();
     }
     let advice = if nearest.fell {
-        "The hit knocks the character down: try a softer one, or raise `recovery.knock_down`."
+        "The hit knocks the character down: try a softer one, or raise `reactions.fall.speed`."
     } else if nearest.distance < feel.distance {
         "Try a harder hit, a shorter distance or a longer time."
     } else {

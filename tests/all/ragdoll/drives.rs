@@ -80,7 +80,8 @@ fn drives_change_while_running_without_a_jolt() {
 fn capped_pins_give_no_more_than_their_force() {
     let subject = mannequin().with(|profile| profile.gains.max_pin_force = Some(10.0));
     let mut lab =
-        Lab::prepared(&subject, PhysicsWorld::new(), |it| it.animator_mut().play(None, 0.0));
+        Lab::prepared(&subject, PhysicsWorld::new(), |it| it.animator_mut().play(None, 0.0))
+            .without_reactions();
     let lift = (lab.run(0.5).velocity().y / 0.5 + 9.81) * subject.rig.mass();
     let most = 10.0 * subject.rig.bodies().len() as f32;
     assert!(lift <= most * 1.01 && lift > most * 0.5, "{lift} N of {most} N");

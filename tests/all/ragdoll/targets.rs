@@ -132,7 +132,7 @@ fn a_limp_character_stays_behind_until_it_is_told_to_teleport() {
 #[test]
 fn a_parent_at_twenty_metres_a_second_leaves_nothing_behind() {
     for hz in [30.0, 60.0, 144.0] {
-        let mut lab = Lab::new(mannequin(), Some("idle"), at_rate(PhysicsWorld::new(), hz));
+        let mut lab = Lab::new(mannequin(), Some("idle"), at_rate(floor(), hz));
         lab.character.set_placement(Rigid::new(Vec3::X * 20.0 / hz, Quat::IDENTITY));
         let off = lab.peak(2.0, |lab| {
             let ahead = lab.character.placement().translation + Vec3::X * 20.0 / hz;
