@@ -22,6 +22,7 @@ fn a_characters_step_allocates_nothing() {
     let (mut world, mut character) = (PhysicsWorld::new(), Character::new(&model));
     character.play("walk", 0.0).unwrap();
     character.spawn(&Rig::fit(&model).unwrap(), &mut world).unwrap();
+    character.puppet_mut().unwrap().ragdoll_mut().set_dormancy(false);
     // The first round grows the buffers.
     for is_warm in [false, true] {
         for drive in [Drive::Muscle, Drive::Velocity, Drive::Torque] {

@@ -76,9 +76,9 @@ pub(super) fn keep_root_motion(
     motion: Option<Rigid>,
     state: Option<&RagdollState>,
 ) {
-    if let Some(motion) =
-        motion.filter(|_| state.is_none_or(|state| state.0 == crate::State::Tracking))
-    {
+    if let Some(motion) = motion.filter(|_| {
+        state.is_none_or(|state| matches!(state.0, crate::State::Tracking | crate::State::Dormant))
+    }) {
         skeleton.add_root_motion(motion);
     }
 }

@@ -56,6 +56,12 @@ impl Braces {
         Self(vec![None; bodies])
     }
 
+    pub fn remove(&mut self, set: &mut ImpulseJointSet) {
+        for motor in self.0.iter_mut().filter_map(Option::take) {
+            set.remove(motor, false);
+        }
+    }
+
     pub fn update(
         &mut self,
         rig: &Rig,

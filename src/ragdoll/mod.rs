@@ -1,5 +1,6 @@
 //! Profiles, auto-fit, and the ragdoll in a Rapier world with its drives.
 
+mod approach;
 mod drive;
 mod effort;
 mod fit;
@@ -19,7 +20,7 @@ pub(crate) use effort::{Brace, Effort, Tether};
 pub(crate) use fit::BodyChoices;
 pub use fit::FitOptions;
 pub use ground::RapierGround;
-pub use instance::{BodyMotion, Ragdoll};
+pub use instance::{BodyMotion, Ragdoll, limit_awake};
 pub use physics::Physics;
 pub(crate) use profile::check_positive;
 pub use profile::{

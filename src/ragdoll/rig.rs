@@ -64,6 +64,8 @@ pub struct RigBody {
     pub load: f32,
     /// Whether the character stands on it at rest.
     pub is_foot: bool,
+    /// Metres from the centre of mass to the shape's farthest point.
+    pub(crate) radius: f32,
 }
 
 impl Rig {
@@ -191,6 +193,7 @@ impl RigBody {
             parent,
             anchor: in_parent.translation,
             mass_properties: mass_properties(&shape, mass).transform_by(&shape_pose.into()),
+            radius: shape.compute_local_bounding_sphere().radius,
             shape,
             shape_pose,
             frames: parent.and(body.joint).map(|joint| joint.frames(in_parent.rotation)),
@@ -205,6 +208,13 @@ impl RigBody {
     /// The centre of mass in the body's frame, in metres.
     pub fn center(&self) -> Vec3 {
         self.mass_properties.local_com
+    }
+
+    /// A bound, in metres, on how far any point of the body is moved from one pose to another.
+    pub(crate) fn farthest_move(&self, from: &Rigid, to: &Rigid) -> f32 {
+        let turn = to.rotation * from.rotation.inverse();
+        let lever = self.radius + self.center().length();
+        from.translation.distance(to.translation) + 2.0 * turn.xyz().length() * lever
     }
 }
 

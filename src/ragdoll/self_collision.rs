@@ -7,6 +7,7 @@
 //! A pair is excused by a disabled joint that turns contacts off. That costs the solver nothing,
 //! and leaves collision groups and physics hooks to the game.
 
+use glam::Vec3A;
 use rapier3d::parry::query;
 use rapier3d::prelude::{
     ContactPair, GenericJoint, ImpulseJointHandle, ImpulseJointSet, RigidBodyHandle,
@@ -36,21 +37,14 @@ struct Pair {
 #[derive(Clone, Debug)]
 pub(super) struct SelfCollision {
     pairs: Vec<Pair>,
-    /// The centre, in the body's frame, and the radius of a ball around each shape.
-    balls: Vec<(glam::Vec3, f32)>,
-    target_centers: Vec<glam::Vec3A>,
+    /// Scratch space for each body's centre of mass.
+    centers: Vec<Vec3A>,
     /// Seconds until the next check for tangles.
     wait: f32,
 }
 
 impl SelfCollision {
-    /// Excuses the profile's pairs, and those that overlap at `poses`.
-    pub fn insert(
-        rig: &Rig,
-        handles: &[RigidBodyHandle],
-        poses: &[Rigid],
-        set: &mut ImpulseJointSet,
-    ) -> Self {
+    pub fn new(rig: &Rig) -> Self {
         let body_named = |name: &str| rig.body_of(rig.skeleton().find(name).ok()?);
         let ignored: Vec<[usize; 2]> = (rig.profile().ignored_pairs.iter())
             .filter_map(|(first, second)| Some([body_named(first)?, body_named(second)?]))
@@ -62,32 +56,41 @@ impl SelfCollision {
                 let never = !rig.profile().self_collision
                     || ignored.contains(&bodies)
                     || ignored.contains(&[second, first]);
-                let mut pair = Pair {
-                    bodies,
-                    excuse: None,
-                    wait: if never { f32::INFINITY } else { 0.0 },
-                    was_pressed: false,
-                };
-                if never || overlap(rig, bodies, |body| poses[body]) {
-                    pair.excuse(handles, set);
-                }
-                pairs.push(pair);
+                let wait = if never { f32::INFINITY } else { 0.0 };
+                pairs.push(Pair { bodies, excuse: None, wait, was_pressed: false });
             }
         }
-        let balls = rig.bodies().iter().map(|body| {
-            let ball = body.shape.compute_bounding_sphere(&body.shape_pose.into());
-            (ball.center, ball.radius + MARGIN * rig.size() / 2.0)
-        });
-        Self {
-            pairs,
-            balls: balls.collect(),
-            target_centers: vec![glam::Vec3A::ZERO; poses.len()],
-            wait: 0.0,
+        Self { pairs, centers: vec![Vec3A::ZERO; rig.bodies().len()], wait: 0.0 }
+    }
+
+    /// Excuses the profile's pairs, and those that overlap at `poses`.
+    pub fn insert(
+        &mut self,
+        rig: &Rig,
+        handles: &[RigidBodyHandle],
+        poses: &[Rigid],
+        set: &mut ImpulseJointSet,
+    ) {
+        self.find_centers(rig, poses);
+        for pair in &mut self.pairs {
+            pair.wait = if pair.wait.is_finite() { 0.0 } else { pair.wait };
+            if pair.wait.is_infinite()
+                || (pair.is_near(rig, &self.centers)
+                    && overlap(rig, pair.bodies, |body| poses[body]))
+            {
+                pair.excuse(handles, set);
+            }
+        }
+    }
+
+    fn find_centers(&mut self, rig: &Rig, poses: &[Rigid]) {
+        for ((center, body), pose) in self.centers.iter_mut().zip(rig.bodies()).zip(poses) {
+            *center = pose.transform_point(body.center()).into();
         }
     }
 
     pub fn remove(&mut self, set: &mut ImpulseJointSet) {
-        for excuse in self.pairs.drain(..).filter_map(|pair| pair.excuse) {
+        for excuse in self.pairs.iter_mut().filter_map(|pair| pair.excuse.take()) {
             set.remove(excuse, false);
         }
     }
@@ -100,10 +103,7 @@ impl SelfCollision {
         (handles, bodies): (&[RigidBodyHandle], &[BodyState]),
         physics: &mut Physics,
     ) {
-        for ((center, ball), target) in self.target_centers.iter_mut().zip(&self.balls).zip(targets)
-        {
-            *center = target.transform_point(ball.0).into();
-        }
+        self.find_centers(rig, targets);
         self.wait -= physics.parameters.dt;
         let checks_tangles = self.wait <= 0.0;
         if checks_tangles {
@@ -115,9 +115,7 @@ impl SelfCollision {
                 continue;
             }
             let [first, second] = pair.bodies;
-            let reach = self.balls[first].1 + self.balls[second].1;
-            let asked = self.target_centers[first].distance_squared(self.target_centers[second])
-                < reach * reach
+            let asked = pair.is_near(rig, &self.centers)
                 && weights[first].hold().min(weights[second].hold()) > 0.0
                 && overlap(rig, pair.bodies, |body| targets[body]);
             let is_tangled = checks_tangles && {
@@ -144,6 +142,13 @@ impl SelfCollision {
 }
 
 impl Pair {
+    /// Whether the balls around the two shapes meet.
+    fn is_near(&self, rig: &Rig, centers: &[Vec3A]) -> bool {
+        let [first, second] = self.bodies;
+        let reach = rig.bodies()[first].radius + rig.bodies()[second].radius + MARGIN * rig.size();
+        centers[first].distance_squared(centers[second]) < reach * reach
+    }
+
     fn contact<'a>(
         &self,
         handles: &[RigidBodyHandle],

@@ -128,6 +128,16 @@ impl TargetTrack {
         }
     }
 
+    /// Whether the last step was a jump or a teleport.
+    pub fn has_cut(&self) -> bool {
+        self.history == History::Jumped
+    }
+
+    /// Where the character stands.
+    pub fn placement(&self) -> Rigid {
+        self.placement
+    }
+
     /// Whether the target stays exactly where it was.
     pub fn is_still(&self) -> bool {
         self.from == self.to

@@ -68,6 +68,9 @@ impl Contacts {
             return;
         }
         self.is_touching = false;
+        if ragdoll.is_dormant() {
+            return self.borne.fill(0.0);
+        }
         let settings = &ragdoll.rig().profile().reactions.contacts;
         let is_own = |body| ragdoll.handles().contains(&body) || is_held(body);
         for (index, body) in ragdoll.rig().bodies().iter().enumerate() {

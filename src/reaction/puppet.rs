@@ -113,7 +113,9 @@ impl Puppet {
     /// What it is doing.
     pub fn state(&self) -> State {
         let is_slack = |body| self.ragdoll.ceiling(body).hold() == 0.0;
-        if (0..self.ragdoll.motions().len()).all(is_slack) {
+        if self.ragdoll.is_dormant() && self.situation.state == State::Tracking {
+            State::Dormant
+        } else if (0..self.ragdoll.motions().len()).all(is_slack) {
             State::Limp
         } else {
             self.situation.state

@@ -18,6 +18,8 @@ pub enum State {
     GettingUp,
     /// Dead, or with every muscle and pin weight set to zero.
     Limp,
+    /// Following its target undisturbed, and so [not simulated](crate::Ragdoll::set_dormancy).
+    Dormant,
 }
 
 impl State {
@@ -30,10 +32,12 @@ impl State {
             Self::Down => "down",
             Self::GettingUp => "getting_up",
             Self::Limp => "limp",
+            Self::Dormant => "dormant",
         }
     }
 
-    pub(super) fn is_on_its_feet(self) -> bool {
-        matches!(self, Self::Tracking | Self::Staggering)
+    /// Whether it is dormant, tracking or staggering.
+    pub fn is_on_its_feet(self) -> bool {
+        matches!(self, Self::Dormant | Self::Tracking | Self::Staggering)
     }
 }

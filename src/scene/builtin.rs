@@ -16,6 +16,7 @@ const SCENES: &[(&str, &str)] = embed!(include_str, "scenes", "ron":
     "weights",
     "drives",
     "stairs",
+    "crowd",
     "look_at",
     "poses",
     "foot_ik",

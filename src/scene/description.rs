@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::{Bound, Event, Marker, MotorEntry, Prop, PropShape, builtin};
+use super::{Bound, Crowd, Event, Marker, MotorEntry, Prop, PropShape, builtin};
 use crate::error::check_range;
 use crate::formats::{ProfileFile, ron, save_atomically, text};
 use crate::math::Rigid;
@@ -32,6 +32,9 @@ pub struct Scene {
     pub seconds: f32,
     /// Steps a second.
     pub hz: f32,
+    /// The most ragdolls that are [simulated at once](crate::ragdoll::limit_awake).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budget: Option<usize>,
     /// Gravity and the floor.
     pub world: World,
     /// Where the viewer's camera starts. By default it frames the characters.
@@ -150,6 +153,15 @@ pub struct Actor {
     /// Whether a VRM's spring bones swing.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub springs: bool,
+    /// Whether it may go [dormant](crate::Ragdoll::set_dormancy).
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub dormancy: bool,
+    /// Its rank within the scene's `budget`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub priority: f32,
+    /// Makes it a crowd. A [`Stage`](super::Stage) has an actor for each member.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crowd: Option<Crowd>,
     /// Its motors, in the order that they run.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub motors: Vec<MotorEntry>,
@@ -169,6 +181,7 @@ impl Default for Scene {
             description: String::new(),
             seconds: 5.0,
             hz: 60.0,
+            budget: None,
             world: World::default(),
             camera: None,
             props: Vec::new(),
@@ -208,6 +221,9 @@ impl Default for Actor {
             gains: None,
             weights: Vec::new(),
             reactions: true,
+            dormancy: true,
+            priority: 0.0,
+            crowd: None,
             springs: true,
             motors: Vec::new(),
             limits: Vec::new(),
@@ -330,7 +346,10 @@ impl Scene {
         check_range("gravity", self.world.gravity, -1e3..=1e3)?;
         check_range(
             "the number of characters",
-            self.characters.len() as f32,
+            self.characters
+                .iter()
+                .map(|actor| actor.crowd.map_or(1.0, |crowd| crowd.count as f32))
+                .sum(),
             1.0..=MOST_CHARACTERS as f32,
         )?;
         super::markers::validate(&self.targets)?;

@@ -1,6 +1,7 @@
 //! RON scenes, the headless runner, and its reports.
 
 mod builtin;
+mod crowd;
 mod description;
 mod expect;
 mod hills;
@@ -15,6 +16,7 @@ mod timeline;
 mod trace;
 
 pub use builtin::{ModelSource, builtin_scenes, load_model};
+pub use crowd::Crowd;
 pub use description::{Actor, Camera, MOST_CHARACTERS, Scene, World};
 pub use expect::{Bound, Measure, Verdict};
 pub use markers::{Marker, Markers};
@@ -22,7 +24,7 @@ pub use motors::MotorEntry;
 pub use prop::{Prop, PropShape};
 pub use report::Report;
 pub use shown::Shown;
-pub use simulation::Simulation;
+pub use simulation::{Simulation, state_hash};
 pub use stage::{CastMember, Stage};
 pub use timeline::{Action, Event, Timeline};
 pub use trace::Trace;

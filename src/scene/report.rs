@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Verdict;
 
-/// What a run measured. Every figure comes from Rapier's bodies.
+/// What a run measured. Every figure comes from Rapier's bodies, in the steps that simulated them.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -16,6 +16,8 @@ pub struct Report {
     pub characters: usize,
     /// The number of their bodies, all told.
     pub bodies: usize,
+    /// The share of all ragdolls' steps that were not simulated, and so not measured.
+    pub dormant_share: f32,
     /// The mean, over steps and characters, of the bodies' mean world rotation error.
     pub mean_error_degrees: f32,
     /// The greatest such error of one character in one step.
@@ -52,6 +54,13 @@ impl fmt::Display for Report {
         let states: Vec<String> = states.chunk_by(|a, b| a == b).map(tally).collect();
         writeln!(out, "characters       {} ({} bodies)", self.characters, self.bodies)?;
         writeln!(out, "simulated        {:.2} s in {} steps", self.seconds, self.steps)?;
+        if self.dormant_share > 0.0 {
+            let percent = self.dormant_share * 100.0;
+            writeln!(
+                out,
+                "dormant          {percent:.1}% of the time, which the next three lines leave out"
+            )?;
+        }
         writeln!(
             out,
             "rotation error   {:.2}° mean, {:.2}° at worst",

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::expect::Watch;
 use super::{Action, Actor, CastMember, Event, Markers, Report, Stage, Timeline};
-use crate::ragdoll::Ragdoll;
+use crate::ragdoll::{Ragdoll, limit_awake};
 use crate::reaction::Hold;
-use crate::{Character, Result};
+use crate::{Character, Puppet, Result};
 
 /// Fewer characters than this are not worth handing to another thread.
 const CHARACTERS_PER_TASK: usize = 16;
@@ -35,6 +35,7 @@ struct Totals {
     wall_time: Duration,
     error_sum: f64,
     error_count: u64,
+    dormant_count: u64,
     peak_error: f32,
     joint_gap: f32,
     offset: f32,
@@ -93,6 +94,10 @@ impl Simulation {
         }
         self.move_targets(dt)?;
         for_each(&mut self.characters, |character| character.animate_in(dt, &self.world));
+        if let Some(most) = self.stage.scene().budget {
+            let puppets = self.characters.iter_mut().filter_map(Character::puppet_mut);
+            limit_awake(puppets.map(Puppet::ragdoll_mut), most);
+        }
         self.characters.iter_mut().for_each(|character| character.drive(&mut self.world));
         self.world.step();
         for_each(&mut self.characters, |character| character.after_step_in(&self.world));
@@ -147,6 +152,8 @@ impl Simulation {
             seconds: self.time(),
             characters: self.characters.len(),
             bodies: ragdolls.map(|ragdoll| ragdoll.handles().len()).sum(),
+            dormant_share: totals.dormant_count as f32
+                / (totals.dormant_count + totals.error_count).max(1) as f32,
             mean_error_degrees: (totals.error_sum / totals.error_count.max(1) as f64).to_degrees()
                 as f32,
             peak_error_degrees: totals.peak_error.to_degrees(),
@@ -206,6 +213,10 @@ impl Simulation {
 
 impl Totals {
     fn observe(&mut self, ragdoll: &Ragdoll) {
+        if ragdoll.is_dormant() {
+            self.dormant_count += 1;
+            return;
+        }
         let error = ragdoll.mean_error();
         self.error_sum += f64::from(error);
         self.error_count += 1;
@@ -238,6 +249,8 @@ fn spawn(
     }
     if let Some(puppet) = character.puppet_mut() {
         puppet.set_reactions(actor.reactions);
+        puppet.ragdoll_mut().set_dormancy(actor.dormancy);
+        puppet.ragdoll_mut().set_priority(actor.priority);
         actor.weights.iter().try_for_each(|change| puppet.apply(change.clone()))?;
     }
     Ok(character)
@@ -251,8 +264,9 @@ fn for_each(characters: &mut [Character], work: impl Fn(&mut Character) + Sync +
     }
 }
 
-/// FNV-1a, which unlike the standard hasher is the same in every Rust release.
-fn state_hash(bodies: &RigidBodySet) -> u64 {
+/// A hash of every bit of every body's pose and velocity. It is FNV-1a, which unlike the standard
+/// hasher is the same in every Rust release.
+pub fn state_hash(bodies: &RigidBodySet) -> u64 {
     let numbers = bodies.iter().flat_map(|(_, body)| {
         let vectors = [body.translation(), body.linvel(), body.angvel()];
         vectors.into_iter().flat_map(|vector| vector.to_array()).chain(body.rotation().to_array())

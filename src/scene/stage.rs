@@ -1,6 +1,6 @@
 //! A scene with its files read and its names checked.
 
-use super::{Actor, Markers, ModelSource, Scene};
+use super::{Actor, Markers, Measure, ModelSource, Scene};
 use crate::error::check_range;
 use crate::formats::ProfileFile;
 use crate::ragdoll::Rig;
@@ -30,7 +30,37 @@ impl Stage {
     /// Loads and fits the scene's characters, and checks every name and value in it.
     pub fn new(scene: Scene) -> Result<Self> {
         let cast = load_cast(&scene).map_err(|error| scene.locate(error))?;
-        Ok(Self { scene, cast })
+        let mut stage = Self { scene, cast };
+        stage.keep_measured_awake();
+        stage.fill_crowds();
+        Ok(stage)
+    }
+
+    /// A dormant character has no error, so a bound on it would be met for nothing.
+    fn keep_measured_awake(&mut self) {
+        for bound in self.scene.expect.iter().filter(|bound| bound.of == Measure::Error) {
+            let is_meant =
+                |actor: &&mut Actor| bound.who.as_ref().is_none_or(|who| *who == actor.name);
+            self.scene
+                .characters
+                .iter_mut()
+                .filter(is_meant)
+                .for_each(|actor| actor.dormancy = false);
+        }
+    }
+
+    fn fill_crowds(&mut self) {
+        let actors = std::mem::take(&mut self.scene.characters);
+        for (actor, member) in actors.into_iter().zip(std::mem::take(&mut self.cast)) {
+            match actor.crowd {
+                Some(crowd) => self
+                    .scene
+                    .characters
+                    .extend((0..crowd.count).map(|index| crowd.member(&actor, index))),
+                None => self.scene.characters.push(actor),
+            }
+            self.cast.resize(self.scene.characters.len(), member);
+        }
     }
 
     /// The description.
@@ -121,6 +151,8 @@ impl CastMember {
 
     fn check(&self, actor: &Actor) -> Result<()> {
         actor.clip.as_deref().map(|name| self.model.clip(name)).transpose()?;
+        actor.crowd.iter().try_for_each(super::Crowd::validate)?;
+        check_range("priority", actor.priority, f32::MIN..=f32::MAX)?;
         check_range("phase", actor.phase, 0.0..=1.0)?;
         check_range("the length of `at`", actor.at.length(), 0.0..=1e6)?;
         check_range("facing", actor.facing.to_degrees(), -1e5..=1e5)?;

@@ -129,6 +129,10 @@ impl Trial {
         Prop { shape: PropShape::Floor, ..Prop::default() }.spawn(&mut world);
         feel.clip.iter().try_for_each(|clip| character.play(clip, 0.0))?;
         character.spawn(rig, &mut world)?;
+        character
+            .puppet_mut()
+            .into_iter()
+            .for_each(|puppet| puppet.ragdoll_mut().set_dormancy(false));
         let mut trial = Self { world, character };
         (0..(LEAD_SECONDS * feel.hz).round() as usize).for_each(|_| trial.step());
         Ok(trial)

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use sinew::glam::Vec3;
 use sinew::scene::{
-    Action, Actor, Event, MOST_CHARACTERS, ModelSource, Scene, Stage, builtin_scenes,
+    Action, Crowd, Event, MOST_CHARACTERS, ModelSource, Scene, Stage, builtin_scenes,
 };
 use sinew::{Drive, Error, Hit, Result, WeightChange};
 
@@ -55,9 +55,12 @@ pub struct SceneOptions {
     /// Make hits plain impulses, which weaken nothing and knock nobody down
     #[arg(long)]
     pub no_reactions: bool,
-    /// Simulate every body every step, as characters always are in this version
+    /// Never go dormant: simulate every body in every step
     #[arg(long)]
     pub awake: bool,
+    /// Simulate at most N characters at once
+    #[arg(long, value_name = "N", conflicts_with = "awake")]
+    pub budget: Option<usize>,
     /// Run N copies in a grid, each at its own phase of the clip
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_CHARACTERS as i64))]
     pub count: Option<u32>,
@@ -77,6 +80,7 @@ impl SceneOptions {
     fn apply(&self, scene: &mut Scene) -> Result<()> {
         scene.seconds = self.seconds.unwrap_or(scene.seconds);
         scene.hz = self.hz.unwrap_or(scene.hz);
+        scene.budget = self.budget.or(scene.budget);
         scene.world.gravity = self.gravity.unwrap_or(scene.world.gravity);
         scene.world.floor &= !self.no_floor;
         scene.timeline.extend(self.hit.iter().cloned());
@@ -102,6 +106,7 @@ impl SceneOptions {
             actor.clip = self.clip.clone().or(actor.clip.take());
             actor.height = self.height.or(actor.height);
             actor.drive = self.drive.or(actor.drive);
+            actor.dormancy &= !self.awake;
             actor.reactions &= !self.no_reactions;
             if weights != WeightChange::default() {
                 actor.weights.push(weights.clone());
@@ -112,7 +117,6 @@ impl SceneOptions {
 
     /// Repeats the whole cast in a grid, far enough apart not to touch.
     fn multiply(&self, stage: Stage) -> Result<Stage> {
-        const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
         let Some(count @ 2..) = self.count else { return Ok(stage) };
         let mut scene = stage.scene().clone();
         let cast = std::mem::take(&mut scene.characters);
@@ -128,15 +132,9 @@ impl SceneOptions {
             .map(|member| member.rig.as_ref().map_or(member.model.height(), sinew::Rig::size));
         let spread = cast.iter().map(|actor| actor.at.distance(cast[0].at)).fold(0.0, f32::max);
         let spacing = 2.0 * spread + 1.5 * size.fold(0.1, f32::max);
-        let columns = f64::from(count).sqrt().ceil() as u32;
+        let crowd = Crowd::new(count, spacing);
         for copy in 0..count {
-            scene.characters.extend(cast.iter().cloned().map(|mut actor: Actor| {
-                actor.at +=
-                    Vec3::new((copy % columns) as f32, 0.0, -((copy / columns) as f32)) * spacing;
-                actor.phase =
-                    (f64::from(actor.phase) + f64::from(copy) * GOLDEN_RATIO).fract() as f32;
-                actor
-            }));
+            scene.characters.extend(cast.iter().map(|actor| crowd.member(actor, copy)));
         }
         Stage::new(scene)
     }

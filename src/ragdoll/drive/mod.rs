@@ -90,10 +90,15 @@ pub(super) struct Timing {
 }
 
 impl Timing {
+    /// Seconds of gravity between this step's mean velocity and its end.
+    pub fn trail(&self) -> f32 {
+        self.dt - self.lead
+    }
+
     /// The timing of the step after this one.
     pub fn next(&self, dt: f32, substeps: usize) -> Self {
         let substeps = substeps.max(1) as f32;
-        Self { dt, lead: dt * (substeps + 1.0) / (2.0 * substeps), lag: self.dt - self.lead }
+        Self { dt, lead: dt * (substeps + 1.0) / (2.0 * substeps), lag: self.trail() }
     }
 }
 

@@ -29,8 +29,9 @@ impl Ragdoll {
                 return;
             };
             if !body.is_enabled() && found != Health::Quarantined {
-                let is_poisoned =
-                    self.health != Health::Disabled && !self.is_asleep && is_stopped(body);
+                let is_poisoned = self.health != Health::Disabled
+                    && !(self.is_asleep || self.is_dormant())
+                    && is_stopped(body);
                 found = if is_poisoned || !body.position().is_finite() {
                     Health::Quarantined
                 } else {

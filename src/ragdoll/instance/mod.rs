@@ -1,6 +1,8 @@
 //! One ragdoll's bodies in a Rapier world.
 
 mod broken;
+mod budget;
+mod dormancy;
 mod health;
 mod reacting;
 mod readout;
@@ -9,6 +11,8 @@ mod step;
 use glam::{Quat, Vec3};
 use rapier3d::prelude::{ColliderBuilder, RigidBodyBuilder, RigidBodyHandle, RigidBodySet};
 
+pub use budget::limit_awake;
+use dormancy::Dormancy;
 use health::Health;
 pub use readout::BodyMotion;
 
@@ -59,6 +63,7 @@ pub struct Ragdoll {
     is_asleep: bool,
     health: Health,
     settle: Settle,
+    dormancy: Dormancy,
     /// The substeps that it has asked Rapier to add.
     extra_substeps: usize,
     solver: MuscleSolver,
@@ -101,14 +106,11 @@ impl Ragdoll {
             physics.bodies[handle].set_soft_ccd_prediction(CONTACT_FORESIGHT * rig.size());
         }
         let target = TargetTrack::new(rig, pose);
+        let mut self_collision = SelfCollision::new(rig);
+        self_collision.insert(rig, &handles, &target.to, physics.impulse_joints);
         let mut ragdoll = Self {
             joints: Joints::insert(rig, &handles, &target.to, physics.impulse_joints),
-            self_collision: SelfCollision::insert(
-                rig,
-                &handles,
-                &target.to,
-                physics.impulse_joints,
-            ),
+            self_collision,
             rig: rig.clone(),
             handles,
             drive: rig.profile().drive,
@@ -127,6 +129,7 @@ impl Ragdoll {
             is_asleep: false,
             health: Health::Sound,
             settle: Settle::new(count),
+            dormancy: Dormancy::new(count),
             extra_substeps: 0,
             solver: MuscleSolver::new(count),
             shown_rotations: Vec::with_capacity(count),
@@ -149,6 +152,7 @@ impl Ragdoll {
     pub fn teleport<'a>(&mut self, pose: &Pose, physics: impl Into<Physics<'a>>) -> Result<()> {
         let mut physics = physics.into();
         check_pose(&self.rig, pose)?;
+        self.wake(&mut physics);
         self.target = TargetTrack::new(&self.rig, pose);
         self.place_on_target(physics.bodies);
         self.rejoin(&mut physics);
@@ -162,6 +166,7 @@ impl Ragdoll {
         if !rig.has_layout_of(&self.rig) {
             return Err(Error::invalid("the new rig has other bodies; spawn a new ragdoll for it"));
         }
+        self.wake(&mut physics);
         for (body, &handle) in rig.bodies().iter().zip(&self.handles) {
             let handle = physics.bodies.get(handle).and_then(|body| body.colliders().first());
             if let Some(existing) = handle.and_then(|&handle| physics.colliders.get_mut(handle)) {
@@ -176,6 +181,8 @@ impl Ragdoll {
             self.drive = rig.profile().drive;
         }
         self.rig = rig.clone();
+        self.self_collision.remove(physics.impulse_joints);
+        self.self_collision = SelfCollision::new(rig);
         self.rejoin(&mut physics);
         Ok(())
     }
@@ -255,7 +262,7 @@ impl Ragdoll {
             self.joints.remove(set);
             self.self_collision.remove(set);
             self.joints = Joints::insert(&self.rig, &self.handles, &poses, set);
-            self.self_collision = SelfCollision::insert(&self.rig, &self.handles, &poses, set);
+            self.self_collision.insert(&self.rig, &self.handles, &poses, set);
             self.remove_broken_joints(set);
         }
     }

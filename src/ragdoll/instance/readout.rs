@@ -6,10 +6,12 @@ use rapier3d::prelude::RigidBodySet;
 use super::{Health, Ragdoll, fits};
 use crate::math::{Rigid, rotation_between};
 use crate::ragdoll::RigBody;
+use crate::ragdoll::drive::Spatial;
 use crate::ragdoll::write_back::{self, Sample};
 use crate::skeleton::Pose;
 
-/// A body's pose and motion after the last step, exactly as Rapier has them.
+/// A body's pose and motion after the last step, exactly as Rapier has them unless the ragdoll
+/// is [dormant](Ragdoll::is_dormant).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct BodyMotion {
@@ -23,9 +25,23 @@ pub struct BodyMotion {
     pub angular_velocity: Vec3,
 }
 
+impl BodyMotion {
+    pub(super) fn new(body: &RigBody, pose: Rigid, velocity: Spatial) -> Self {
+        Self {
+            pose,
+            center: pose.transform_point(body.center()),
+            linear_velocity: velocity.linear.into(),
+            angular_velocity: velocity.angular.into(),
+        }
+    }
+}
+
 impl Ragdoll {
     /// Notes where the step has left the bodies.
     pub fn read(&mut self, bodies: &RigidBodySet) {
+        if self.is_dormant() {
+            return;
+        }
         self.is_asleep = true;
         for (motion, &handle) in self.motions.iter_mut().zip(&self.handles) {
             let Some(body) = bodies.get(handle) else {
@@ -49,7 +65,10 @@ impl Ragdoll {
     /// Sets `shown` to `animated` with the physics on top, as it was `fraction` of the way through
     /// the last step: 1 for its end.
     pub fn show(&mut self, animated: &Pose, fraction: f32, shown: &mut Pose) {
-        if matches!(self.health, Health::Disabled | Health::Broken) || !fits(&self.rig, animated) {
+        if matches!(self.health, Health::Disabled | Health::Broken)
+            || self.dormancy.is_on_target()
+            || !fits(&self.rig, animated)
+        {
             return shown.clone_from(animated);
         }
         let between = |from: &Rigid, to: &Rigid| {

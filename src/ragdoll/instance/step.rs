@@ -35,14 +35,24 @@ impl Ragdoll {
             self.target.advance(&self.rig, target, dt, std::mem::take(&mut self.cut_expected));
         let substeps = self.ask_for_substeps(&mut physics);
         self.timing = self.timing.next(dt, substeps);
-        self.follow(progress, physics.bodies);
+        let was_dormant = self.is_dormant();
+        if self.doze(progress, weights_changed, &mut physics) {
+            return;
+        } else if !was_dormant {
+            self.follow(progress, physics.bodies);
+        }
+        self.pull(weights_changed, &mut physics);
+    }
+
+    /// Updates the joints, and gives the bodies their velocities.
+    fn pull(&mut self, weights_changed: bool, physics: &mut Physics) {
+        let dt = physics.parameters.dt;
         for (state, &handle) in self.states.iter_mut().zip(&self.handles) {
             *state = BodyState::read(&physics.bodies[handle], physics.gravity.into());
         }
 
         let is_tethered = self.efforts.iter().any(|effort| effort.tether.is_some());
-        let is_struck =
-            is_tethered || self.impulses.iter().any(|&impulse| impulse != Spatial::ZERO);
+        let is_struck = is_tethered || self.is_struck();
         let is_held = self.weights.iter().any(|weights| weights.hold() > 0.0);
         let is_pinned = self.weights.iter().any(|weights| weights.pin > 0.0);
         let wakes =
@@ -52,7 +62,7 @@ impl Ragdoll {
         }
         let asked = (&self.target.to[..], &self.weights[..]);
         self.joints.update(&self.rig, asked, &mut self.states, dt, physics.impulse_joints);
-        self.self_collision.update(&self.rig, asked, (&self.handles, &self.states), &mut physics);
+        self.self_collision.update(&self.rig, asked, (&self.handles, &self.states), physics);
         let (efforts, set) = ((&self.efforts[..], &self.weights[..]), &mut *physics.impulse_joints);
         self.braces.update(&self.rig, &self.target, efforts, &self.handles, dt, set);
         if is_held || is_struck {
@@ -71,6 +81,11 @@ impl Ragdoll {
     pub(crate) fn push(&mut self, body: usize, impulse: Vec3, point: Option<Vec3>) {
         let arm = point.map_or(Vec3::ZERO, |point| point - self.motions[body].center);
         self.impulses[body] += Spatial::new(arm.cross(impulse).into(), impulse.into());
+    }
+
+    /// Whether an impulse is queued.
+    pub(super) fn is_struck(&self) -> bool {
+        self.impulses.iter().any(|&impulse| impulse != Spatial::ZERO)
     }
 
     /// Returns whether any weight changed.

@@ -20,6 +20,7 @@ macro_rules! on_everyone {
     };
 }
 
+mod dormancy;
 mod drives;
 mod hits;
 mod limp;
@@ -159,6 +160,7 @@ impl Lab {
         let mut character = Character::new(&subject.model);
         prepare(&mut character);
         character.spawn(&subject.rig, &mut world).unwrap();
+        character.puppet_mut().unwrap().ragdoll_mut().set_dormancy(false);
         Self { world, character }
     }
 

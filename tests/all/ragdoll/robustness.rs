@@ -19,6 +19,7 @@ impl Pair {
         bystander.play("walk", 0.0).unwrap();
         bystander.set_placement(Rigid::new(Vec3::NEG_X * 30.0, Quat::IDENTITY));
         bystander.spawn(&mannequin().rig, &mut lab.world).unwrap();
+        bystander.puppet_mut().unwrap().ragdoll_mut().set_dormancy(false);
         let mut pair = Self { lab, bystander };
         pair.run(10);
         pair

@@ -1,0 +1,99 @@
+//! Whether anything is about to touch a ragdoll that is not being simulated.
+//!
+//! Only what is near is examined. Something fast enough to cross that margin in one step is stopped
+//! at the fixed bodies by Rapier's sweep, with its velocity kept, and is seen in the next step.
+
+use glam::Vec3;
+use rapier3d::parry::bounding_volume::{Aabb, BoundingVolume};
+use rapier3d::parry::query;
+use rapier3d::prelude::{Collider, QueryFilter, RigidBody};
+
+use super::{BodyMotion, Physics, Rig};
+
+/// How far around the character things are examined, as a share of its size.
+const MARGIN: f32 = 0.1;
+/// Steps of warning. One more than is needed, for a budget to answer in.
+const WARNING_STEPS: f32 = 3.0;
+/// Fixed scenery is examined once in this many steps, with as many more of warning.
+pub(super) const SCENERY_PERIOD: u32 = 4;
+/// A contact is ground if the cosine between its normal and the character's down is over this.
+const GROUND_COSINE: f32 = 0.5;
+
+pub(super) struct Lookout<'a> {
+    pub rig: &'a Rig,
+    pub motions: &'a [BodyMotion],
+    /// The indices of the ragdoll's own colliders.
+    pub own: &'a [u32],
+    pub down: Vec3,
+    pub minds_scenery: bool,
+}
+
+impl Lookout<'_> {
+    pub fn sees_contact_coming(&self, physics: &Physics) -> bool {
+        let dispatcher = physics.narrow_phase.query_dispatcher();
+        let queries = (physics.broad_phase).as_query_pipeline(
+            dispatcher,
+            physics.bodies,
+            physics.colliders,
+            QueryFilter::new(),
+        );
+        let near = self.bounds().loosened(MARGIN * self.rig.size());
+        let mut others = queries.bvh.intersect_aabb(&near).filter(|leaf| !self.own.contains(leaf));
+        others.any(|leaf| {
+            let collider = physics.colliders.get_unknown_gen(leaf);
+            collider.is_some_and(|(collider, _)| self.is_about_to_touch(collider, physics))
+        })
+    }
+
+    fn bounds(&self) -> Aabb {
+        let mut bounds = Aabb::new_invalid();
+        for (body, motion) in self.rig.bodies().iter().zip(self.motions) {
+            bounds.merge(&Aabb::from_half_extents(motion.center, Vec3::splat(body.radius)));
+        }
+        bounds
+    }
+
+    fn collides_with(&self, other: &Collider, physics: &Physics) -> bool {
+        let own = self.own.first().and_then(|&leaf| physics.colliders.get_unknown_gen(leaf));
+        own.is_some_and(|(own, _)| {
+            own.collision_groups().test(other.collision_groups())
+                && own.solver_groups().test(other.solver_groups())
+        }) && !other.is_sensor()
+    }
+
+    fn is_about_to_touch(&self, other: &Collider, physics: &Physics) -> bool {
+        let mover = other
+            .parent()
+            .and_then(|body| physics.bodies.get(body))
+            .filter(|body| !body.is_fixed());
+        if (mover.is_none() && !self.minds_scenery) || !self.collides_with(other, physics) {
+            return false;
+        }
+        let is_loose = mover.is_some_and(RigidBody::is_dynamic);
+        let (steps, margin) = match mover {
+            Some(_) => {
+                (WARNING_STEPS, physics.parameters.prediction_distance() + other.contact_skin())
+            }
+            None => (WARNING_STEPS + SCENERY_PERIOD as f32, 0.0),
+        };
+        let (seconds, bounds) = (steps * physics.parameters.dt, other.compute_aabb());
+        self.rig.bodies().iter().zip(self.motions).any(|(body, motion)| {
+            let theirs = mover.map_or(Vec3::ZERO, |mover| mover.velocity_at_point(motion.center));
+            let travel = (motion.linear_velocity - theirs) * seconds;
+            let reach = travel.length() + margin;
+            let apart = motion.center.clamp(bounds.mins, bounds.maxs).distance(motion.center);
+            if apart > body.radius + reach || (body.is_foot && mover.is_none()) {
+                return false;
+            }
+            let pose = (motion.pose * body.shape_pose).into();
+            // Parry gets a half-space wrong unless it comes first.
+            match query::contact(other.position(), other.shape(), &pose, &*body.shape, reach) {
+                Ok(contact) => contact.is_some_and(|contact| {
+                    let is_ground = !is_loose && contact.normal2.dot(self.down) > GROUND_COSINE;
+                    !is_ground && contact.dist < margin + travel.dot(contact.normal2).max(0.0)
+                }),
+                Err(_) => is_loose,
+            }
+        })
+    }
+}
