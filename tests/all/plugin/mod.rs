@@ -1,0 +1,9 @@
+//! The plugin in a headless `App`, with Bevy's own glTF loader and animation.
+
+mod carriers;
+mod game;
+mod lifecycle;
+mod motors;
+mod profiles;
+mod tracking;
+mod world;
