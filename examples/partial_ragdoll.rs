@@ -18,7 +18,9 @@ fn main() {
 
 fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
     let runner = common::mannequin(&assets, [0.0, 0.0, 1.0]);
-    let runner = commands.spawn((runner, Transform::from_xyz(-0.8, 0.0, 0.0), ActiveRagdoll::default())).id();
+    let runner = commands
+        .spawn((runner, Transform::from_xyz(-0.8, 0.0, 0.0), ActiveRagdoll::default()))
+        .id();
     // Show only the animation from the hips down the tree, then only the physics of the arms.
     let animated = WeightChange::of(Part::subtree("hips")).to(Weights::ANIMATED);
     commands.trigger(RagdollCommand::new(runner, animated));
@@ -28,14 +30,19 @@ fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
     }
 
     let walker = (common::mannequin(&assets, [0.0, 1.0, 0.0]), DeadArm(true));
-    let walker = commands.spawn((walker, Transform::from_xyz(0.8, 0.0, 0.0), ActiveRagdoll::default())).id();
+    let walker =
+        commands.spawn((walker, Transform::from_xyz(0.8, 0.0, 0.0), ActiveRagdoll::default())).id();
     commands.trigger(set_arm(walker, Weights::LIMP));
 
     let eye = Transform::from_xyz(2.0, 1.4, 3.4).looking_at(Vec3::Y * 0.9, Vec3::Y);
     commands.spawn((Camera3d::default(), eye));
 }
 
-fn toggle_arm(mut commands: Commands, keys: Res<ButtonInput<KeyCode>>, walker: Single<(Entity, &mut DeadArm)>) {
+fn toggle_arm(
+    mut commands: Commands,
+    keys: Res<ButtonInput<KeyCode>>,
+    walker: Single<(Entity, &mut DeadArm)>,
+) {
     if keys.just_pressed(KeyCode::Space) {
         let (entity, mut is_dead) = walker.into_inner();
         is_dead.0 = !is_dead.0;

@@ -69,7 +69,8 @@ fn steer(
     body: Single<(&RagdollState, &mut Gait)>,
 ) {
     use KeyCode::*;
-    let ((mut player, mut controller, mut transform), (state, mut gait)) = (player.into_inner(), body.into_inner());
+    let ((mut player, mut controller, mut transform), (state, mut gait)) =
+        (player.into_inner(), body.into_inner());
     let held = |either: [KeyCode; 2]| f32::from(keys.any_pressed(either));
     let way = Vec3::X * (held([KeyD, ArrowRight]) - held([KeyA, ArrowLeft]))
         + Vec3::Z * (held([KeyS, ArrowDown]) - held([KeyW, ArrowUp]));
@@ -89,16 +90,21 @@ fn steer(
     gait.0 = [1.0 - moving, moving - running, running];
 }
 
-fn follow(player: Single<&GlobalTransform, With<Player>>, mut camera: Single<&mut Transform, With<Camera>>) {
+fn follow(
+    player: Single<&GlobalTransform, With<Player>>,
+    mut camera: Single<&mut Transform, With<Camera>>,
+) {
     let focus = player.translation();
-    **camera = Transform::from_translation(focus + Vec3::new(0.0, 2.5, 5.5)).looking_at(focus, Vec3::Y);
+    **camera =
+        Transform::from_translation(focus + Vec3::new(0.0, 2.5, 5.5)).looking_at(focus, Vec3::Y);
 }
 
 fn keep_score(crates: Query<(&Stacked, &Transform)>, mut window: Single<&mut Window>) {
-    let title = match crates.iter().filter(|(stacked, now)| now.translation.y > stacked.0 - 0.25).count() {
-        0 => "Every crate is down. You win!".into(),
-        left => format!("{CONTROLS} Crates to knock down: {left}"),
-    };
+    let title =
+        match crates.iter().filter(|(stacked, now)| now.translation.y > stacked.0 - 0.25).count() {
+            0 => "Every crate is down. You win!".into(),
+            left => format!("{CONTROLS} Crates to knock down: {left}"),
+        };
     if window.title != title {
         window.title = title;
     }

@@ -13,7 +13,9 @@ fn main() {
     common::app("Left click: pistol. Right click: shotgun. Space: grenade.")
         .add_systems(Startup, spawn)
         .add_systems(Update, (shoot, throw_grenade))
-        .add_observer(|change: On<StateChanged>| info!("{} is now {}", change.entity, change.to.name()))
+        .add_observer(|change: On<StateChanged>| {
+            info!("{} is now {}", change.entity, change.to.name())
+        })
         .run();
 }
 
@@ -36,7 +38,9 @@ fn shoot(
     bodies: Query<(&RagdollBody, &Name)>,
 ) -> Result {
     let fired = IMPULSES.into_iter().find(|&(button, _)| buttons.just_pressed(button));
-    let (Some((_, impulse)), Some(cursor)) = (fired, window.cursor_position()) else { return Ok(()) };
+    let (Some((_, impulse)), Some(cursor)) = (fired, window.cursor_position()) else {
+        return Ok(());
+    };
     let ray = camera.0.viewport_to_world(camera.1, cursor)?;
     let struck = physics.single()?.cast_ray(ray.origin, *ray.direction, 100.0, true, default());
     if let Some((collider, distance)) = struck

@@ -6,7 +6,7 @@ use bevy_rapier3d::prelude::{
     Collider, CollisionGroups, Group, KinematicCharacterController, RigidBody,
 };
 
-use super::ActiveRagdoll;
+use super::{ActiveRagdoll, BoundSkeleton};
 
 #[derive(SystemParam)]
 pub(super) struct Carriers<'w, 's> {
@@ -41,14 +41,14 @@ impl Carriers<'_, '_> {
 /// Has each carrier ignore its ragdoll's groups. A controller's sweep can be filtered in no other way.
 pub(super) fn exempt_carriers(
     mut commands: Commands,
-    characters: Query<(Entity, &ActiveRagdoll)>,
+    characters: Query<(Entity, Option<&ActiveRagdoll>), With<BoundSkeleton>>,
     carriers: Carriers,
     groups: Query<&CollisionGroups>,
     controllers: Query<&KinematicCharacterController>,
 ) {
     for (character, ragdoll) in &characters {
         let Some(carrier) = carriers.of(character) else { continue };
-        let limbs = ragdoll.collision_groups.memberships;
+        let limbs = ActiveRagdoll::groups_of(ragdoll).memberships;
         if limbs == Group::ALL {
             bevy::log::warn_once!(
                 "a carried ragdoll is in every collision group, so its carrier cannot ignore it"

@@ -64,6 +64,13 @@ impl ActiveRagdoll {
     pub fn with_collision_groups(self, collision_groups: CollisionGroups) -> Self {
         Self { collision_groups, ..self }
     }
+
+    /// The groups of a character that may have no ragdoll.
+    pub(super) fn groups_of(ragdoll: Option<&Self>) -> CollisionGroups {
+        ragdoll.map_or(CollisionGroups::new(Self::GROUP, Group::ALL), |ragdoll| {
+            ragdoll.collision_groups
+        })
+    }
 }
 
 impl Default for ActiveRagdoll {
@@ -73,7 +80,7 @@ impl Default for ActiveRagdoll {
             weights: Weights::FULL,
             drive: None,
             reactions: true,
-            collision_groups: CollisionGroups::new(Self::GROUP, Group::ALL),
+            collision_groups: Self::groups_of(None),
             active_events: ActiveEvents::COLLISION_EVENTS,
         }
     }
@@ -147,6 +154,16 @@ pub struct RagdollPuppet {
 #[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Deref)]
 #[reflect(Component, Default)]
 pub struct RagdollState(pub State);
+
+impl RagdollState {
+    /// Whether it is following its animation, and so goes where the game puts it.
+    pub fn is_following(&self) -> bool {
+        !matches!(
+            self.0,
+            State::Staggering | State::Falling | State::Down | State::GettingUp | State::Limp
+        )
+    }
+}
 
 /// On each body, which is also its collider's entity: whose it is.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,6 +8,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_message::<RagdollCommand>()
         .add_message::<Explosion>()
         .add_message::<StateChanged>()
+        .add_message::<RagdollImpact>()
         .add_message::<RootMoved>()
         .add_message::<CharacterError>()
         .add_observer(|order: On<RagdollCommand>, mut inboxes: Query<&mut Inbox>| {
@@ -62,6 +63,22 @@ pub struct StateChanged {
     pub from: State,
     /// What it is doing now.
     pub to: State,
+}
+
+/// One of a character's bodies met something. Its own footfalls are left out.
+#[derive(EntityEvent, Message, Reflect, Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RagdollImpact {
+    /// The character.
+    pub entity: Entity,
+    /// The entity of its [`RagdollBody`](super::RagdollBody).
+    pub body: Entity,
+    /// The collider that it met.
+    pub other: Entity,
+    /// Where, in the world.
+    pub point: Vec3,
+    /// On the body, in N·s.
+    pub impulse: Vec3,
 }
 
 /// Motors or reactions moved a character's root. See [`RootMotionMode`](super::RootMotionMode).

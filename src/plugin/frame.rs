@@ -76,9 +76,7 @@ pub(super) fn keep_root_motion(
     motion: Option<Rigid>,
     state: Option<&RagdollState>,
 ) {
-    if let Some(motion) = motion.filter(|_| {
-        state.is_none_or(|state| matches!(state.0, crate::State::Tracking | crate::State::Dormant))
-    }) {
+    if let Some(motion) = motion.filter(|_| state.is_none_or(|state| state.is_following())) {
         skeleton.add_root_motion(motion);
     }
 }
@@ -114,9 +112,7 @@ pub(super) fn show(mut characters: Query<Shown>, space: Space, clock: Clock) {
             skeleton.target.set_placement(placement);
         }
         match puppet {
-            Some(mut puppet) => {
-                puppet.ragdoll_mut().show(&skeleton.target, fraction, &mut skeleton.shown)
-            }
+            Some(mut puppet) => puppet.show(&skeleton.target, fraction, &mut skeleton.shown),
             None => skeleton.shown.clone_from(&skeleton.target),
         }
         if let Some(mut motors) = motors {

@@ -12,7 +12,7 @@ use bevy::prelude::*;
 
 use super::clock::Step;
 use crate::Pose;
-use crate::math::{LocalTransform, rotation_between};
+use crate::math::{LocalTransform, Rigid, rotation_between};
 
 /// The delay is kept this many times the longest recent wait for a frame.
 const DELAY_MARGIN: f64 = 1.25;
@@ -64,8 +64,16 @@ impl History {
 
     /// Notes where the character is at the start or the end of a step.
     pub fn note_step(&mut self, placement: LocalTransform) {
-        if std::mem::replace(&mut self.placement.last_seen, placement) != placement {
+        if self.placement.has_moved_to(placement) {
             self.placement.moves_in_steps = true;
+        }
+    }
+
+    /// Notes root motion, which is no velocity of the game's to extrapolate.
+    pub fn shift(&mut self, motion: Rigid) {
+        for placement in [&mut self.placement.last_seen, &mut self.placement.last_frame] {
+            placement.translation = motion.transform_point(placement.translation);
+            placement.rotation = (motion.rotation * placement.rotation).normalize();
         }
     }
 
@@ -113,6 +121,14 @@ struct Placement {
 }
 
 impl Placement {
+    /// Whether `now` differs from what was last seen, by more than root motion's rounding.
+    fn has_moved_to(&mut self, now: LocalTransform) -> bool {
+        let before = std::mem::replace(&mut self.last_seen, now);
+        let rounding = 1e-5 * (1.0 + now.translation.length() / 10.0);
+        before.translation.distance(now.translation) > rounding
+            || rotation_between(before.rotation, now.rotation).length() > 1e-5
+    }
+
     fn note_frame(&mut self, now: LocalTransform, dt: f32) {
         let before = std::mem::replace(&mut self.last_frame, now);
         let change =
@@ -121,7 +137,7 @@ impl Placement {
             change.map(|change| if dt > 0.0 { change / dt } else { Vec3::ZERO }),
             self.velocities[0],
         ];
-        if std::mem::replace(&mut self.last_seen, now) != now {
+        if self.has_moved_to(now) {
             self.moves_in_steps = false;
         }
     }

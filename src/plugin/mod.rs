@@ -30,7 +30,9 @@ pub use components::{
     ActiveRagdoll, BodyOf, CharacterModel, ClipPlayer, RagdollBodies, RagdollBody, RagdollPuppet,
     RagdollRig, RagdollState, RootMotionMode,
 };
-pub use events::{CharacterError, Explosion, RagdollCommand, RootMoved, StateChanged};
+pub use events::{
+    CharacterError, Explosion, RagdollCommand, RagdollImpact, RootMoved, StateChanged,
+};
 #[cfg(feature = "gizmos")]
 pub use gizmos::{RagdollGizmos, SinewGizmoGroup};
 pub use motors::Motors;
@@ -44,8 +46,8 @@ pub mod prelude {
     pub use super::RagdollGizmos;
     pub use super::{
         ActiveRagdoll, BoundSkeleton, CharacterModel, ClipPlayer, Explosion, Motors, RagdollBodies,
-        RagdollBody, RagdollCommand, RagdollPuppet, RagdollState, RootMotionMode, RootMoved,
-        SinewPlugin, SinewSystems, StateChanged,
+        RagdollBody, RagdollCommand, RagdollImpact, RagdollPuppet, RagdollState, RootMotionMode,
+        RootMoved, SinewPlugin, SinewSystems, StateChanged,
     };
     pub use crate::{Blast, Drive, Hit, Part, WeightChange, Weights};
 }

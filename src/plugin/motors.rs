@@ -6,14 +6,14 @@ use bevy_rapier3d::plugin::context::{
     DefaultRapierContext, RapierContextColliders, RapierContextEntityLink, RapierContextSimulation,
     RapierRigidBodySet,
 };
-use rapier3d::prelude::{Collider, QueryFilter, Ray};
 
 use super::carrier::Carriers;
 use super::events::report;
 use super::space::Space;
-use super::{BoundSkeleton, RootMotionMode};
+use super::{ActiveRagdoll, BoundSkeleton, RagdollPuppet, RootMotionMode};
 use crate::math::Rigid;
-use crate::motor::{GroundHit, Layer, MotorContext, MotorSettings, MotorStack};
+use crate::motor::{Layer, MotorContext, MotorSettings, MotorStack};
+use crate::ragdoll::RapierGround;
 use crate::{Error, Pose, Result};
 
 /// A character's motors: look-at, IK, stepping, bouncy bones and your own. They need no ragdoll.
@@ -142,11 +142,14 @@ type Sets = (
     &'static RapierContextColliders,
 );
 
+type Ragdolled = (Option<&'static ActiveRagdoll>, Option<&'static RagdollPuppet>);
+
 /// What motors need of the world around a character.
 #[derive(SystemParam)]
 pub(super) struct Surroundings<'w, 's> {
     pub space: Space<'w, 's>,
     carriers: Carriers<'w, 's>,
+    ragdolls: Query<'w, 's, Ragdolled>,
     contexts: Query<'w, 's, Sets>,
     default_context: Query<'w, 's, Entity, With<DefaultRapierContext>>,
     links: Query<'w, 's, &'static RapierContextEntityLink>,
@@ -168,33 +171,28 @@ impl Surroundings<'_, '_> {
         pose: &mut Pose,
     ) -> Option<Rigid> {
         motors.aim(&self.space);
-        let is_scenery = |_, collider: &Collider| {
-            self.carriers
-                .colliders(character)
-                .all(|own| u128::from(own.to_bits()) != collider.user_data)
-        };
+        let (ragdoll, puppet) = self.ragdolls.get(character).unwrap_or_default();
+        let own = puppet.map_or(&[][..], |puppet| puppet.ragdoll().handles());
+        // A carrier ignores these groups, so feet do not stand on it.
+        let groups = ActiveRagdoll::groups_of(ragdoll).into();
         let sets = self.context(character).and_then(|context| self.contexts.get(context).ok());
-        let ground = |origin: Vec3, direction: Vec3, reach: f32| {
-            let (simulation, bodies, colliders) = sets?;
-            let filter = QueryFilter::exclude_dynamic().exclude_sensors().predicate(&is_scenery);
-            let dispatcher = simulation.narrow_phase.query_dispatcher();
-            let query = simulation.broad_phase.as_query_pipeline(
-                dispatcher,
+        let ground = sets.map(|(simulation, bodies, colliders)| {
+            RapierGround::new(
+                &simulation.broad_phase,
+                &simulation.narrow_phase,
                 &bodies.bodies,
                 &colliders.colliders,
-                filter,
-            );
-            let (_, hit) =
-                query.cast_ray_and_get_normal(&Ray::new(origin, direction), reach, true)?;
-            (hit.time_of_impact > 0.0).then(|| GroundHit {
-                point: origin + direction * hit.time_of_impact,
-                normal: hit.normal,
-            })
-        };
+            )
+            .ignoring(own)
+            .colliding_as(Some(groups))
+        });
+        let context = ground
+            .as_ref()
+            .map_or(MotorContext::without_ground(dt), |ground| MotorContext::new(dt, ground));
         let rigid =
             |pose: &Pose| Rigid::new(pose.placement().translation, pose.placement().rotation);
         let before = rigid(pose);
-        motors.early.apply(pose, &MotorContext::new(dt, &ground));
+        motors.early.apply(pose, &context);
         motors.early.root_motion().map(|_| rigid(pose) * before.inverse())
     }
 }

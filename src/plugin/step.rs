@@ -5,11 +5,13 @@ use bevy_rapier3d::plugin::context::RapierRigidBodySet;
 
 use super::bodies::Contexts;
 use super::clock::Clock;
-use super::events::{Inbox, StateChanged, announce, report};
+use super::events::{Inbox, RagdollImpact, StateChanged, announce, report};
 use super::frame::keep_root_motion;
 use super::motors::Surroundings;
 use super::space::Space;
-use super::{ActiveRagdoll, BoundSkeleton, ClipPlayer, Motors, RagdollPuppet, RagdollState};
+use super::{
+    ActiveRagdoll, BoundSkeleton, ClipPlayer, Motors, RagdollBodies, RagdollPuppet, RagdollState,
+};
 use crate::{Puppet, Result};
 
 type Played<'a> = (
@@ -65,6 +67,7 @@ type Driven<'a> = (
     &'a ActiveRagdoll,
     &'a mut BoundSkeleton,
     &'a mut RagdollPuppet,
+    &'a RagdollBodies,
     &'a mut Inbox,
     Has<ClipPlayer>,
 );
@@ -76,7 +79,7 @@ pub(super) fn drive(
     space: Space,
     clock: Clock,
 ) {
-    for (entity, settings, skeleton, puppet, mut inbox, is_stepped) in &mut characters {
+    for (entity, settings, skeleton, puppet, bodies, mut inbox, is_stepped) in &mut characters {
         let (skeleton, RagdollPuppet { puppet, context, applied }) =
             (skeleton.into_inner(), puppet.into_inner());
         let changed = (*applied != *settings)
@@ -105,8 +108,30 @@ pub(super) fn drive(
         let is_this_frames = !is_stepped && clock.steps_with_frames();
         puppet.drive(
             if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] },
-            physics,
+            &mut physics,
         );
+        if let Some(motion) = puppet.take_root_motion() {
+            skeleton.add_root_motion(motion);
+            skeleton.history.shift(motion);
+        }
+        for impact in puppet.impacts() {
+            let other = physics
+                .colliders
+                .get(impact.other)
+                .and_then(|other| Entity::try_from_bits(other.user_data as u64));
+            if let (Some(other), Some(&body)) = (other, bodies.get(impact.body)) {
+                announce(
+                    &mut commands,
+                    RagdollImpact {
+                        entity,
+                        body,
+                        other,
+                        point: impact.point,
+                        impulse: impact.impulse,
+                    },
+                );
+            }
+        }
     }
 }
 

@@ -10,6 +10,8 @@ mod fit_corpus;
 mod gltf;
 mod humanoid;
 mod motors;
+#[cfg(feature = "viewer")]
+mod plugin;
 mod profile_file;
 mod ragdoll;
 mod retarget;

@@ -25,8 +25,11 @@ fn ride(game: &mut Game, carrier: impl Bundle, below: f32, clip: &str) -> (Entit
 #[test]
 fn a_parent_at_twenty_metres_a_second_causes_no_jitter() {
     let model = Model::load(mannequin()).unwrap();
-    let cases = STEPPINGS.map(|stepping| (stepping, false)).into_iter().chain([(Stepping::Fixed, true)]);
-    for ((stepping, in_steps), rates) in cases.flat_map(|case| FRAME_RATES.map(|rates| (case, rates))) {
+    let cases =
+        STEPPINGS.map(|stepping| (stepping, false)).into_iter().chain([(Stepping::Fixed, true)]);
+    for ((stepping, in_steps), rates) in
+        cases.flat_map(|case| FRAME_RATES.map(|rates| (case, rates)))
+    {
         let case = format!("{stepping:?} {rates:?}, moved in steps: {in_steps}");
         let mut game = Game::new(stepping, rates);
         if in_steps {
@@ -34,15 +37,29 @@ fn a_parent_at_twenty_metres_a_second_causes_no_jitter() {
         } else {
             game.app.add_systems(Update, cruise);
         }
-        let (parent, hero) = ride(&mut game, (Cruise(Vec3::Z * 20.0), Transform::default()), 0.0, "idle");
+        let (parent, hero) =
+            ride(&mut game, (Cruise(Vec3::Z * 20.0), Transform::default()), 0.0, "idle");
         game.run(1.5);
         game.watch(1.0, |game, _| {
-            let animated = game.skeleton(hero).target().world(game.ragdoll(hero).rig().bodies()[0].bone).translation();
-            let (drawn, parent) = (game.drawn(hero, "hips").translation, game.get::<GlobalTransform>(parent).translation());
-            assert!(drawn.distance(animated) < 0.005 && (drawn.z - parent.z).abs() < 0.1, "{case}: {drawn} {animated} {parent}");
+            let animated = game
+                .skeleton(hero)
+                .target()
+                .world(game.ragdoll(hero).rig().bodies()[0].bone)
+                .translation();
+            let (drawn, parent) = (
+                game.drawn(hero, "hips").translation,
+                game.get::<GlobalTransform>(parent).translation(),
+            );
+            assert!(
+                drawn.distance(animated) < 0.005 && (drawn.z - parent.z).abs() < 0.1,
+                "{case}: {drawn} {animated} {parent}"
+            );
             assert!(game.drawn_error(hero, &model, "idle") < 0.5, "{case}");
             // The bodies are within one step's travel of what is drawn.
-            assert!(game.ragdoll(hero).motions()[0].pose.translation.distance(drawn) < 0.35, "{case}");
+            assert!(
+                game.ragdoll(hero).motions()[0].pose.translation.distance(drawn) < 0.35,
+                "{case}"
+            );
         });
     }
 }
@@ -84,7 +101,9 @@ fn assert_walks(game: &mut Game, carrier: Entity, hero: Entity) {
 
 #[test]
 fn a_character_and_its_controller_do_not_collide() {
-    for (stepping, has_body) in [(Stepping::Variable, false), (Stepping::Variable, true), (Stepping::Fixed, false)] {
+    for (stepping, has_body) in
+        [(Stepping::Variable, false), (Stepping::Variable, true), (Stepping::Fixed, false)]
+    {
         let mut game = Game::new(stepping, &[60.0]);
         if stepping == Stepping::Fixed {
             game.app.add_systems(FixedPreUpdate, push_controllers);
@@ -92,7 +111,8 @@ fn a_character_and_its_controller_do_not_collide() {
             game.app.add_systems(Update, push_controllers);
         }
         let controller = (KinematicCharacterController::default(), Collider::capsule_y(0.6, 0.3));
-        let (carrier, hero) = ride(&mut game, (controller, Transform::from_xyz(0.0, 0.93, 0.0)), 0.9, "walk");
+        let (carrier, hero) =
+            ride(&mut game, (controller, Transform::from_xyz(0.0, 0.93, 0.0)), 0.9, "walk");
         if has_body {
             game.app.world_mut().entity_mut(carrier).insert(RigidBody::KinematicPositionBased);
         }
@@ -104,9 +124,11 @@ fn a_character_and_its_controller_do_not_collide() {
 fn a_character_and_its_dynamic_capsule_do_not_collide() {
     for stepping in [Stepping::Variable, Stepping::Fixed] {
         let mut game = Game::new(stepping, &[60.0]);
-        let body = (RigidBody::Dynamic, LockedAxes::ROTATION_LOCKED, Velocity::linear(Vec3::Z * 1.2));
+        let body =
+            (RigidBody::Dynamic, LockedAxes::ROTATION_LOCKED, Velocity::linear(Vec3::Z * 1.2));
         let slippery = Friction { coefficient: 0.0, combine_rule: CoefficientCombineRule::Min };
-        let capsule = (body, Collider::capsule_y(0.6, 0.3), slippery, Transform::from_xyz(0.0, 0.9, 0.0));
+        let capsule =
+            (body, Collider::capsule_y(0.6, 0.3), slippery, Transform::from_xyz(0.0, 0.9, 0.0));
         let (carrier, hero) = ride(&mut game, capsule, 0.9, "walk");
         assert_walks(&mut game, carrier, hero);
     }
@@ -118,10 +140,15 @@ fn a_teleport_takes_the_bodies_along_and_nothing_is_flung() {
         let mut game = Game::new(stepping, &[60.0]);
         let hero = game.hero("idle");
         game.run(1.0);
-        game.change::<Transform>(hero, |transform| *transform = Transform::from_xyz(100.0, 0.0, 0.0).looking_to(Vec3::X, Vec3::Y));
+        game.change::<Transform>(hero, |transform| {
+            *transform = Transform::from_xyz(100.0, 0.0, 0.0).looking_to(Vec3::X, Vec3::Y)
+        });
         game.watch(0.5, |game, _| {
             assert!((game.drawn(hero, "head").translation.x - 100.0).abs() < 0.1, "{stepping:?}");
-            assert!(game.ragdoll(hero).motions().iter().all(|body| body.linear_velocity.length() < 1.0), "{stepping:?}");
+            assert!(
+                game.ragdoll(hero).motions().iter().all(|body| body.linear_velocity.length() < 1.0),
+                "{stepping:?}"
+            );
         });
         assert!((game.ragdoll(hero).motions()[0].center.x - 100.0).abs() < 0.1);
     }

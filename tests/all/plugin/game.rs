@@ -10,7 +10,9 @@ use bevy::mesh::MeshPlugin;
 use bevy::prelude::*;
 use bevy::time::{TimePlugin, TimeUpdateStrategy};
 use bevy::world_serialization::WorldSerializationPlugin;
-use bevy_rapier3d::plugin::context::{RapierContextColliders, RapierContextJoints, RapierRigidBodySet};
+use bevy_rapier3d::plugin::context::{
+    RapierContextColliders, RapierContextJoints, RapierRigidBodySet,
+};
 use bevy_rapier3d::prelude::*;
 use sinew::math::rotation_between;
 use sinew::plugin::prelude::*;
@@ -29,7 +31,8 @@ pub enum Stepping {
 
 pub const STEPPINGS: [Stepping; 3] = [Stepping::Variable, Stepping::Fixed, Stepping::Interpolated];
 /// Frame rates that take turns: three even ones, and an uneven mixture.
-pub const FRAME_RATES: [&[f32]; 4] = [&[30.0], &[60.0], &[144.0], &[70.0, 31.0, 120.0, 52.0, 45.0, 200.0, 38.0]];
+pub const FRAME_RATES: [&[f32]; 4] =
+    [&[30.0], &[60.0], &[144.0], &[70.0, 31.0, 120.0, 52.0, 45.0, 200.0, 38.0]];
 
 pub struct Game {
     pub app: App,
@@ -61,9 +64,18 @@ impl Game {
 
     fn build(stepping: Stepping, rates: &'static [f32], add: fn(&mut App)) -> Self {
         let mut app = App::new();
-        let assets = AssetPlugin { unapproved_path_mode: UnapprovedPathMode::Allow, watch_for_changes_override: Some(false), ..default() };
+        let assets = AssetPlugin {
+            unapproved_path_mode: UnapprovedPathMode::Allow,
+            watch_for_changes_override: Some(false),
+            ..default()
+        };
         app.add_plugins((TaskPoolPlugin::default(), TimePlugin, TransformPlugin, assets))
-            .add_plugins((WorldSerializationPlugin, MeshPlugin, GltfPlugin::default(), AnimationPlugin))
+            .add_plugins((
+                WorldSerializationPlugin,
+                MeshPlugin,
+                GltfPlugin::default(),
+                AnimationPlugin,
+            ))
             .init_asset::<Image>()
             .add_plugins(SinewPlugin::default());
         let (rapier, dt) = (RapierPhysicsPlugin::<()>::default(), 1.0 / 60.0);
@@ -73,14 +85,15 @@ impl Game {
                 .insert_resource(TimestepMode::Fixed { dt, substeps: 1 })
                 .insert_resource(Time::<Fixed>::from_hz(60.0))
                 .add_plugins(rapier.in_fixed_schedule()),
-            Stepping::Interpolated => {
-                app.insert_resource(TimestepMode::Interpolated { dt, time_scale: 1.0, substeps: 1 }).add_plugins(rapier)
-            }
+            Stepping::Interpolated => app
+                .insert_resource(TimestepMode::Interpolated { dt, time_scale: 1.0, substeps: 1 })
+                .add_plugins(rapier),
         };
         add(&mut app);
         app.finish();
         app.cleanup();
-        app.world_mut().spawn((Collider::cuboid(500.0, 0.5, 500.0), Transform::from_xyz(0.0, -0.5, 0.0)));
+        app.world_mut()
+            .spawn((Collider::cuboid(500.0, 0.5, 500.0), Transform::from_xyz(0.0, -0.5, 0.0)));
         let mut game = Self { app, stepping, rates, frames: 0, files: Vec::new() };
         game.tick(0.0);
         game
@@ -157,7 +170,8 @@ impl Game {
     }
 
     fn tick(&mut self, seconds: f32) {
-        self.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f32(seconds)));
+        self.app
+            .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f32(seconds)));
         self.app.update();
     }
 
@@ -169,7 +183,11 @@ impl Game {
         self.app.world().get(entity).unwrap()
     }
 
-    pub fn change<C: Component<Mutability = bevy::ecs::component::Mutable>>(&mut self, entity: Entity, change: impl FnOnce(&mut C)) {
+    pub fn change<C: Component<Mutability = bevy::ecs::component::Mutable>>(
+        &mut self,
+        entity: Entity,
+        change: impl FnOnce(&mut C),
+    ) {
         change(&mut self.app.world_mut().get_mut(entity).unwrap());
     }
 
@@ -188,7 +206,8 @@ impl Game {
 
     /// Where a bone is drawn.
     pub fn drawn(&self, character: Entity, bone: &str) -> Transform {
-        self.get::<GlobalTransform>(self.skeleton(character).bone(bone).unwrap()).compute_transform()
+        self.get::<GlobalTransform>(self.skeleton(character).bone(bone).unwrap())
+            .compute_transform()
     }
 
     /// The mean angle in degrees between the bones with bodies, as drawn, and the clip at the
@@ -211,14 +230,17 @@ impl Game {
     /// How many bodies, colliders and joints Rapier holds.
     pub fn counts(&mut self) -> [usize; 3] {
         let world = self.app.world_mut();
-        let mut sets = world.query::<(&RapierRigidBodySet, &RapierContextColliders, &RapierContextJoints)>();
+        let mut sets =
+            world.query::<(&RapierRigidBodySet, &RapierContextColliders, &RapierContextJoints)>();
         let (bodies, colliders, joints) = sets.single(world).unwrap();
         [bodies.bodies.len(), colliders.colliders.len(), joints.impulse_joints.len()]
     }
 
     /// Keeps every message of one type from now on.
     pub fn record<M: Message + Clone>(&mut self) {
-        let keep = |mut messages: MessageReader<M>, mut log: ResMut<Log<M>>| log.0.extend(messages.read().cloned());
+        let keep = |mut messages: MessageReader<M>, mut log: ResMut<Log<M>>| {
+            log.0.extend(messages.read().cloned())
+        };
         self.app.insert_resource(Log::<M>(Vec::new())).add_systems(Last, keep);
     }
 

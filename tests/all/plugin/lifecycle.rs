@@ -13,7 +13,10 @@ fn despawning_the_root_a_bone_or_a_body_in_mid_hit_leaks_nothing() {
         |game, hero| game.skeleton(hero).bone("left_lower_arm").unwrap(),
         |game, hero| game.get::<RagdollBodies>(hero)[3],
     ];
-    for (stepping, victim) in [Stepping::Variable, Stepping::Fixed].into_iter().flat_map(|stepping| victims.map(|victim| (stepping, victim))) {
+    for (stepping, victim) in [Stepping::Variable, Stepping::Fixed]
+        .into_iter()
+        .flat_map(|stepping| victims.map(|victim| (stepping, victim)))
+    {
         let mut game = Game::new(stepping, &[60.0]);
         let before = game.counts();
         let hero = game.hero("walk");
@@ -73,7 +76,11 @@ fn toggling_weights_and_drives_a_hundred_times_never_pops() {
 fn a_disabled_or_broken_character_does_not_stop_the_others() {
     let mut game = Game::usual();
     let [disabled, broken, sound] = [-3.0, 3.0, 0.0].map(|x| {
-        game.spawn(&mannequin(), "walk", (ActiveRagdoll::default(), Transform::from_xyz(x, 0.0, 0.0)))
+        game.spawn(
+            &mannequin(),
+            "walk",
+            (ActiveRagdoll::default(), Transform::from_xyz(x, 0.0, 0.0)),
+        )
     });
     game.app.world_mut().spawn(ActiveRagdoll::default());
     game.run(0.3);
@@ -85,6 +92,9 @@ fn a_disabled_or_broken_character_does_not_stop_the_others() {
     game.change::<Transform>(broken, |transform| transform.translation.x = 3.0);
     game.run(2.0);
     for hero in [sound, broken] {
-        assert!(game.ragdoll(hero).mean_error().to_degrees() < 0.5 && game.drawn(hero, "head").is_finite());
+        assert!(
+            game.ragdoll(hero).mean_error().to_degrees() < 0.5
+                && game.drawn(hero, "head").is_finite()
+        );
     }
 }

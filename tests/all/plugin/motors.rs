@@ -29,7 +29,10 @@ fn a_ragdoll_looks_at_an_entity() {
 fn a_gecko_with_no_clips_and_no_ragdoll_walks_its_entity_to_a_target() {
     let mut game = Game::usual();
     let fly = game.app.world_mut().spawn(Transform::from_xyz(4.0, 0.2, 4.0)).id();
-    let motors = Motors::default().with(ChaseSettings::default()).following(fly).with(SteppingSettings::default());
+    let motors = Motors::default()
+        .with(ChaseSettings::default())
+        .following(fly)
+        .with(SteppingSettings::default());
     let gecko = game.spawn(&mannequin().with_file_name("gecko.glb"), "", motors);
     game.run(8.0);
     let place = game.get::<Transform>(gecko).translation;
@@ -42,9 +45,15 @@ fn a_gecko_with_no_clips_and_no_ragdoll_walks_its_entity_to_a_target() {
 fn sinews_own_clip_plays_in_bevys_player_on_a_model_of_another_height() {
     let model = load_model("mannequin").unwrap().with_height(1.2).unwrap();
     let mut game = Game::usual();
-    let hero = game.spawn(&mannequin(), "idle", (ActiveRagdoll::default(), CharacterModel::new(model.clone())));
+    let hero = game.spawn(
+        &mannequin(),
+        "idle",
+        (ActiveRagdoll::default(), CharacterModel::new(model.clone())),
+    );
     let clip = game.skeleton(hero).to_bevy_clip(model.clip("run").unwrap());
-    let (graph, node) = AnimationGraph::from_clip(game.app.world_mut().resource_mut::<Assets<AnimationClip>>().add(clip));
+    let (graph, node) = AnimationGraph::from_clip(
+        game.app.world_mut().resource_mut::<Assets<AnimationClip>>().add(clip),
+    );
     game.play(hero, graph, node);
     game.run(1.5);
     game.watch(0.5, |game, _| assert!(game.drawn_error(hero, &model, "run") < 1.0));
@@ -56,7 +65,10 @@ fn with_sinews_player_a_hit_plays_out_as_it_does_headless() {
     let model = load_model("mannequin").unwrap();
     let hit = Hit::new("chest", Vec3::X * 60.0);
     let mut world = PhysicsWorld::new();
-    world.insert_collider(ColliderBuilder::cuboid(500.0, 0.5, 500.0).translation(Vec3::Y * -0.5), None);
+    world.insert_collider(
+        ColliderBuilder::cuboid(500.0, 0.5, 500.0).translation(Vec3::Y * -0.5),
+        None,
+    );
     let mut twin = Character::new(&model);
     twin.play("walk", 0.0).unwrap();
     twin.spawn(&Rig::fit(&model).unwrap(), &mut world).unwrap();
@@ -65,7 +77,11 @@ fn with_sinews_player_a_hit_plays_out_as_it_does_headless() {
     let mut game = Game::new(Stepping::Variable, &[60.0]);
     let mut animator = Animator::default();
     animator.play(model.clip("walk").ok().cloned(), 0.0);
-    let parts = (CharacterModel::without_scene(model.clone()), ClipPlayer(animator), ActiveRagdoll::default());
+    let parts = (
+        CharacterModel::without_scene(model.clone()),
+        ClipPlayer(animator),
+        ActiveRagdoll::default(),
+    );
     let hero = game.app.world_mut().spawn(parts).id();
     game.wait_until(|world| world.entity(hero).contains::<RagdollPuppet>());
     game.send(hero, hit);

@@ -25,7 +25,9 @@ fn a_reloaded_profile_takes_effect_and_a_broken_one_keeps_the_last() {
     let server = game.app.world().resource::<AssetServer>().clone();
     let profile: Handle<RagdollProfile> = server.load(path.clone());
     let hero = game.spawn(&mannequin(), "walk", ActiveRagdoll::default().with_profile(profile));
-    let has_head_of = |mass: f32| move |world: &World| head_mass(world, hero).is_some_and(|found| (found - mass).abs() < 0.01);
+    let has_head_of = |mass: f32| {
+        move |world: &World| head_mass(world, hero).is_some_and(|found| (found - mass).abs() < 0.01)
+    };
     game.wait_until(has_head_of(8.0));
     game.run(0.5);
     let (bodies, counts) = (game.get::<RagdollBodies>(hero).to_vec(), game.counts());

@@ -48,8 +48,10 @@ fn check(file: &Path, clip: &str, bound: f32, stepping: Stepping, rates: &'stati
 
 #[test]
 fn the_mannequin_tracks_and_takes_a_hit_alike_at_any_frame_rate() {
-    let cases = STEPPINGS.into_iter().flat_map(|stepping| FRAME_RATES.map(|rates| (stepping, rates)));
-    let peaks: Vec<f32> = cases.map(|(stepping, rates)| check(&mannequin(), "walk", 0.5, stepping, rates)).collect();
+    let cases =
+        STEPPINGS.into_iter().flat_map(|stepping| FRAME_RATES.map(|rates| (stepping, rates)));
+    let peaks: Vec<f32> =
+        cases.map(|(stepping, rates)| check(&mannequin(), "walk", 0.5, stepping, rates)).collect();
     let usual = peaks[1];
     assert!(peaks.iter().all(|peak| (peak / usual - 1.0).abs() < 0.2), "{peaks:?}");
 }
@@ -89,7 +91,8 @@ fn assert_fitted_as_on_the_command_line(file: &Path) {
     let hero = game.spawn(file, "", (ActiveRagdoll::default(), size));
     game.run(0.1);
     let (expected, found) = (Rig::fit(&model).unwrap(), game.ragdoll(hero).rig());
-    let bones = |profile: &Profile| profile.bodies.iter().map(|body| body.bone.clone()).collect::<Vec<_>>();
+    let bones =
+        |profile: &Profile| profile.bodies.iter().map(|body| body.bone.clone()).collect::<Vec<_>>();
     assert_eq!(bones(found.profile()), bones(expected.profile()), "{}", file.display());
     assert!((found.mass() / expected.mass() - 1.0).abs() < 0.02, "{}", file.display());
 }
@@ -119,7 +122,9 @@ fn a_paused_game_holds_its_pose_and_then_carries_on() {
         game.frame();
         let held = game.drawn(hero, "head").translation;
         assert!(held.x > 0.04, "{stepping:?}: {held}");
-        game.watch(0.5, |game, _| assert!(game.drawn(hero, "head").translation.distance(held) < 1e-4, "{stepping:?}"));
+        game.watch(0.5, |game, _| {
+            assert!(game.drawn(hero, "head").translation.distance(held) < 1e-4, "{stepping:?}")
+        });
         game.app.world_mut().resource_mut::<Time<Virtual>>().unpause();
         game.run(1.5);
         assert!(game.ragdoll(hero).mean_error().to_degrees() < 0.5, "{stepping:?}");
@@ -134,7 +139,10 @@ fn slow_motion_is_smooth_and_exact() {
         let hero = game.hero("walk");
         game.run(0.5);
         game.app.world_mut().resource_mut::<Time<Virtual>>().set_relative_speed(0.1);
-        assert!(errors(&mut game, hero, &model, "walk").iter().all(|&error| error < 0.5), "{stepping:?}");
+        assert!(
+            errors(&mut game, hero, &model, "walk").iter().all(|&error| error < 0.5),
+            "{stepping:?}"
+        );
         // The head peaks near 1 m/s, or 1.7 mm a slow frame. Uninterpolated steps would be ten times that.
         game.send(hero, Hit::new("chest", Vec3::X * 60.0));
         let mut last = game.drawn(hero, "head").translation;
@@ -183,6 +191,9 @@ fn a_scaled_parent_gives_a_ragdoll_of_the_size_that_is_drawn() {
 #[ignore = "needs SINEW_CORPUS"]
 fn the_centimetre_rig_moves_as_the_metre_rig_does() {
     let path = |file| head_path(&corpus::path(file), "Idle Listening", 1.0, 1.0);
-    let difference = farthest(&path("characters/m2m_human_centimetres.glb"), &path("characters/m2m_human_unreal_names.glb"));
+    let difference = farthest(
+        &path("characters/m2m_human_centimetres.glb"),
+        &path("characters/m2m_human_unreal_names.glb"),
+    );
     assert!(difference < 0.003, "{difference}");
 }

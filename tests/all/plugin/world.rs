@@ -12,12 +12,22 @@ use sinew::plugin::{CharacterError, RagdollRig};
 
 use super::game::{Game, STEPPINGS, mannequin};
 
-fn cast_at_head(game: &mut Game, hero: Entity, filter: QueryFilter<'static>) -> Option<RagdollBody> {
+fn cast_at_head(
+    game: &mut Game,
+    hero: Entity,
+    filter: QueryFilter<'static>,
+) -> Option<RagdollBody> {
     let head = game.ragdoll(hero).motions()[game.body(hero, "head")].center;
     let groups = filter.groups;
     let cast = move |physics: ReadRapierContext, bodies: Query<&RagdollBody>| {
         let filter = QueryFilter { groups, ..default() };
-        let (collider, _) = physics.single().ok()?.cast_ray(head + Vec3::Z * 5.0, Vec3::NEG_Z, 10.0, true, filter)?;
+        let (collider, _) = physics.single().ok()?.cast_ray(
+            head + Vec3::Z * 5.0,
+            Vec3::NEG_Z,
+            10.0,
+            true,
+            filter,
+        )?;
         bodies.get(collider).ok().copied()
     };
     game.app.world_mut().run_system_once(cast).unwrap()
@@ -33,7 +43,9 @@ fn a_ray_leads_to_the_character_and_bone_and_obeys_its_groups() {
 
     let only = |group| QueryFilter::new().groups(CollisionGroups::new(Group::ALL, group));
     assert_eq!(cast_at_head(&mut game, hero, only(Group::GROUP_3)), None);
-    game.change::<ActiveRagdoll>(hero, |ragdoll| ragdoll.collision_groups.memberships = Group::GROUP_3);
+    game.change::<ActiveRagdoll>(hero, |ragdoll| {
+        ragdoll.collision_groups.memberships = Group::GROUP_3
+    });
     game.run(0.1);
     assert_eq!(cast_at_head(&mut game, hero, only(Group::GROUP_3)), Some(body));
 
@@ -51,16 +63,26 @@ fn a_thrown_ball_raises_a_collision_event_and_an_impact() {
     let hero = game.hero("idle");
     game.run(2.0);
     let flight = (RigidBody::Dynamic, GravityScale(0.0), Velocity::linear(Vec3::NEG_Z * 6.0));
-    let ball = (Collider::ball(0.1), ColliderMassProperties::Mass(3.0), Transform::from_xyz(0.0, 1.3, 1.5));
+    let ball = (
+        Collider::ball(0.1),
+        ColliderMassProperties::Mass(3.0),
+        Transform::from_xyz(0.0, 1.3, 1.5),
+    );
     let ball = game.app.world_mut().spawn((flight, ball)).id();
     game.run(0.5);
-    let is_limb = |entity| game.app.world().get::<RagdollBody>(entity).is_some_and(|body| body.character == hero);
+    let is_limb = |entity| {
+        game.app.world().get::<RagdollBody>(entity).is_some_and(|body| body.character == hero)
+    };
     assert!(game.recorded::<CollisionEvent>().iter().any(|event| {
         matches!(*event, CollisionEvent::Started(a, b, _) if a == ball && is_limb(b) || b == ball && is_limb(a))
     }));
     // The ball carries 18 N·s, and all but stops.
     let impacts = game.recorded::<RagdollImpact>();
-    assert!(impacts.iter().all(|impact| impact.entity == hero && impact.other == ball && is_limb(impact.body)));
+    assert!(
+        impacts
+            .iter()
+            .all(|impact| impact.entity == hero && impact.other == ball && is_limb(impact.body))
+    );
     let given = -impacts.iter().map(|impact| impact.impulse.z).sum::<f32>();
     assert!((9.0..=27.0).contains(&given), "{given}");
 }
@@ -79,14 +101,21 @@ fn an_explosion_reports_each_state_until_the_character_is_up_again() {
             let now = game.drawn(hero, "hips").translation;
             assert!(now.distance(std::mem::replace(&mut last, now)) < 0.1, "{stepping:?}");
         });
-        let states: Vec<State> = game.recorded::<StateChanged>().iter().map(|change| change.to).collect();
-        let order = [State::Falling, State::Down, State::GettingUp].map(|state| states.iter().position(|&to| to == state));
+        let states: Vec<State> =
+            game.recorded::<StateChanged>().iter().map(|change| change.to).collect();
+        let order = [State::Falling, State::Down, State::GettingUp]
+            .map(|state| states.iter().position(|&to| to == state));
         assert!(order[0].is_some() && order.is_sorted(), "{stepping:?}: {states:?}");
         assert!(game.get::<RagdollState>(hero).is_following(), "{stepping:?}: {states:?}");
         // It rose where it landed, and the game was told of every metre.
         let told: Vec3 = game.recorded::<RootMoved>().iter().map(|moved| moved.translation).sum();
         let stands = game.get::<Transform>(hero).translation;
-        assert!(stands.z < -0.5 && stands.distance(told) < 1e-3 && stands.with_y(last.y).distance(last) < 0.15, "{stepping:?}");
+        assert!(
+            stands.z < -0.5
+                && stands.distance(told) < 1e-3
+                && stands.with_y(last.y).distance(last) < 0.15,
+            "{stepping:?}"
+        );
     }
 }
 
@@ -99,13 +128,24 @@ fn a_held_prop_and_a_bone_with_no_body_follow_in_the_same_frame() {
         let hand = game.skeleton(hero).bone("left_hand").unwrap();
         let prop = game.app.world_mut().spawn((grip, ChildOf(hand))).id();
         game.run(0.3);
-        let eye_in_head = |game: &Game| game.drawn(hero, "head").compute_affine().inverse().transform_point3(game.drawn(hero, "left_eye").translation);
+        let eye_in_head = |game: &Game| {
+            game.drawn(hero, "head")
+                .compute_affine()
+                .inverse()
+                .transform_point3(game.drawn(hero, "left_eye").translation)
+        };
         let eye = eye_in_head(&game);
         game.send(hero, Hit::new("left_lower_arm", Vec3::Y * 20.0));
         game.watch(0.5, |game, _| {
             let shown = game.skeleton(hero).shown();
-            let held = shown.world(shown.skeleton().find("left_hand").unwrap()).rigid().transform_point(grip.translation);
-            assert!(game.get::<GlobalTransform>(prop).translation().distance(held) < 1e-4, "{stepping:?}");
+            let held = shown
+                .world(shown.skeleton().find("left_hand").unwrap())
+                .rigid()
+                .transform_point(grip.translation);
+            assert!(
+                game.get::<GlobalTransform>(prop).translation().distance(held) < 1e-4,
+                "{stepping:?}"
+            );
             assert!(eye_in_head(game).distance(eye) < 1e-4, "{stepping:?}");
         });
     }
@@ -129,15 +169,25 @@ fn physics_never_becomes_the_target_of_a_bone_that_nothing_animates() {
 #[test]
 fn a_mesh_thrown_twenty_metres_is_still_within_its_culling_bounds() {
     let mut game = Game::with(|app| _ = app.add_plugins(VisibilityPlugin));
-    let hero = game.spawn(&mannequin(), "idle", ActiveRagdoll::default().with_weights(Weights::LIMP).with_reactions(false));
+    let hero = game.spawn(
+        &mannequin(),
+        "idle",
+        ActiveRagdoll::default().with_weights(Weights::LIMP).with_reactions(false),
+    );
     game.send(hero, Blast::new(Vec3::new(-30.0, -30.0, 0.0), 1e5, 18.0));
     game.run(2.0);
     let hips = game.drawn(hero, "hips").translation;
     assert!(hips.x > 20.0, "{hips}");
     let world = game.app.world_mut();
     let mut meshes = world.query_filtered::<(&Aabb, &GlobalTransform), With<SkinnedMesh>>();
-    let centers: Vec<Vec3> = meshes.iter(world).map(|(bounds, place)| place.transform_point(bounds.center.into())).collect();
-    assert!(!centers.is_empty() && centers.iter().all(|center| center.distance(hips) < 1.5), "{centers:?}");
+    let centers: Vec<Vec3> = meshes
+        .iter(world)
+        .map(|(bounds, place)| place.transform_point(bounds.center.into()))
+        .collect();
+    assert!(
+        !centers.is_empty() && centers.iter().all(|center| center.distance(hips) < 1.5),
+        "{centers:?}"
+    );
 }
 
 #[test]
@@ -149,7 +199,10 @@ fn a_bad_command_is_reported_with_the_choices_and_harms_nothing() {
     game.send(hero, Hit::new("chest", Vec3::NAN));
     game.run(1.5);
     let errors = game.recorded::<CharacterError>();
-    assert!(errors.len() == 2 && errors[0].message.contains("did you mean \"chest\""), "{errors:?}");
+    assert!(
+        errors.len() == 2 && errors[0].message.contains("did you mean \"chest\""),
+        "{errors:?}"
+    );
     assert!(game.ragdoll(hero).mean_error().to_degrees() < 0.5);
 }
 
