@@ -13,6 +13,7 @@ use bevy_rapier3d::prelude::{
 
 use super::events::report;
 use super::profile::RigSource;
+use super::skeleton::Posing;
 use super::space::Space;
 use super::{
     ActiveRagdoll, BodyOf, BoundSkeleton, RagdollBodies, RagdollBody, RagdollPuppet, RagdollRig,
@@ -154,7 +155,7 @@ pub(super) fn adopt(
     mut contexts: Contexts,
 ) {
     for (character, skeleton, rig, bodies, puppet) in &mut characters {
-        if puppet.is_some() && !rig.is_changed() || !skeleton.is_posed {
+        if puppet.is_some() && !rig.is_changed() || skeleton.posing == Posing::NotYet {
             continue;
         }
         let handles: Vec<_> = handles.iter_many(bodies.iter()).collect();

@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 use super::clock::Clock;
 use super::motors::Surroundings;
+use super::skeleton::Posing;
 use super::space::Space;
 use super::{BoundSkeleton, ClipPlayer, Motors, RagdollPuppet, RagdollState};
 use crate::math::{LocalTransform, Rigid};
@@ -61,12 +62,19 @@ pub(super) fn animate(
             players.iter_many(&skeleton.players).flat_map(AnimationPlayer::playing_animations);
         let has_cut =
             playing.any(|(_, clip)| clip.just_completed() || clip.elapsed() <= clock.delta());
+        if matches!(skeleton.posing, Posing::NotYet | Posing::AtRest) {
+            let rests = skeleton.model.skeleton.bones().iter().map(|bone| &bone.rest);
+            skeleton.posing =
+                if rests.eq(&skeleton.animated) { Posing::AtRest } else { Posing::Starting };
+            if skeleton.posing == Posing::Starting {
+                skeleton.history.forget_poses();
+            }
+        }
         if clock.steps_with_frames() {
             skeleton.has_cut |= has_cut;
         } else {
             skeleton.history.record(clock.now(), &skeleton.target, has_cut);
         }
-        skeleton.is_posed = true;
     });
 }
 
@@ -111,16 +119,14 @@ pub(super) fn show(mut characters: Query<Shown>, space: Space, clock: Clock) {
         } else if placement != *skeleton.target.placement() {
             skeleton.target.set_placement(placement);
         }
-        match puppet {
+        match puppet.filter(|_| skeleton.posing != Posing::Starting) {
             Some(mut puppet) => puppet.show(&skeleton.target, fraction, &mut skeleton.shown),
             None => skeleton.shown.clone_from(&skeleton.target),
         }
         if let Some(mut motors) = motors {
             motors.late.apply(&mut skeleton.shown, &MotorContext::without_ground(clock.delta()));
         }
-        if skeleton.is_posed {
-            skeleton.rebase_shown(placement);
-        }
+        skeleton.rebase_shown(placement);
     });
 }
 

@@ -69,6 +69,11 @@ impl History {
         }
     }
 
+    /// Starts playback from the next frame.
+    pub fn forget_poses(&mut self) {
+        self.spare.extend(self.frames.drain(..));
+    }
+
     /// Notes root motion, which is no velocity of the game's to extrapolate.
     pub fn shift(&mut self, motion: Rigid) {
         for placement in [&mut self.placement.last_seen, &mut self.placement.last_frame] {

@@ -42,11 +42,24 @@ pub struct BoundSkeleton {
     pub(super) history: History,
     /// Whether the animation may have jumped since the last step.
     pub(super) has_cut: bool,
-    /// Whether `target` has been set from the animation yet.
-    pub(super) is_posed: bool,
+    #[reflect(ignore)]
+    pub(super) posing: Posing,
     /// A transform of the world that is yet to be applied to the entity.
     #[reflect(ignore)]
     pub(super) root_motion: Option<Rigid>,
+}
+
+/// How far a character's animation has got. A graph and its clips often arrive some frames after
+/// the scene, and the bodies should then start in the clip, not swing into it from the rest pose.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Posing {
+    /// `target` has not been set.
+    NotYet,
+    /// Nothing has moved a bone so far.
+    AtRest,
+    /// The first clip has begun since the last step.
+    Starting,
+    Animated,
 }
 
 impl BoundSkeleton {
@@ -109,7 +122,7 @@ impl BoundSkeleton {
             shown: rest,
             history: History::default(),
             has_cut: false,
-            is_posed: false,
+            posing: Posing::NotYet,
             root_motion: None,
         }
     }

@@ -8,6 +8,7 @@ use super::clock::Clock;
 use super::events::{Inbox, RagdollImpact, StateChanged, announce, report};
 use super::frame::keep_root_motion;
 use super::motors::Surroundings;
+use super::skeleton::Posing;
 use super::space::Space;
 use super::{
     ActiveRagdoll, BoundSkeleton, ClipPlayer, Motors, RagdollBodies, RagdollPuppet, RagdollState,
@@ -24,7 +25,9 @@ type Played<'a> = (
 
 /// Poses each new character that has a [`ClipPlayer`], so that its bodies can start in that pose.
 pub(super) fn pose_players(mut characters: Query<Played>, surroundings: Surroundings) {
-    for played in characters.iter_mut().filter(|(_, skeleton, ..)| !skeleton.is_posed) {
+    for played in
+        characters.iter_mut().filter(|(_, skeleton, ..)| skeleton.posing == Posing::NotYet)
+    {
         play(played, 0.0, &surroundings);
     }
 }
@@ -51,11 +54,12 @@ fn play(
     let placement = skeleton.placement(surroundings.space.world(entity));
     skeleton.step_targets.swap(0, 1);
     let [pose, before] = &mut skeleton.step_targets;
-    skeleton.has_cut |= player.advance(dt) && skeleton.is_posed;
+    let is_first = std::mem::replace(&mut skeleton.posing, Posing::Animated) == Posing::NotYet;
+    skeleton.has_cut |= player.advance(dt) && !is_first;
     player.sample(placement, pose);
     let motion =
         motors.and_then(|mut motors| surroundings.run_motors(entity, &mut motors, dt, pose));
-    if !std::mem::replace(&mut skeleton.is_posed, true) {
+    if is_first {
         before.clone_from(pose);
         skeleton.target.clone_from(pose);
     }
@@ -68,6 +72,7 @@ type Driven<'a> = (
     &'a mut BoundSkeleton,
     &'a mut RagdollPuppet,
     &'a RagdollBodies,
+    &'a RagdollState,
     &'a mut Inbox,
     Has<ClipPlayer>,
 );
@@ -79,9 +84,20 @@ pub(super) fn drive(
     space: Space,
     clock: Clock,
 ) {
-    for (entity, settings, skeleton, puppet, bodies, mut inbox, is_stepped) in &mut characters {
+    for (entity, settings, skeleton, puppet, bodies, state, mut inbox, is_stepped) in
+        &mut characters
+    {
         let (skeleton, RagdollPuppet { puppet, context, applied }) =
             (skeleton.into_inner(), puppet.into_inner());
+        if skeleton.posing == Posing::Starting
+            && let Some(physics) = contexts.physics(*context)
+        {
+            skeleton.posing = Posing::Animated;
+            if state.is_following() {
+                // A pose that is not finite leaves the bodies where they are.
+                _ = puppet.ragdoll_mut().teleport(&skeleton.target, physics);
+            }
+        }
         let changed = (*applied != *settings)
             .then(|| pass_on(settings, &std::mem::replace(applied, settings.clone()), puppet));
         for outcome in
@@ -106,10 +122,8 @@ pub(super) fn drive(
             puppet.ragdoll_mut().expect_cut();
         }
         let is_this_frames = !is_stepped && clock.steps_with_frames();
-        puppet.drive(
-            if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] },
-            &mut physics,
-        );
+        let target = if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] };
+        puppet.drive(target, &mut physics);
         if let Some(motion) = puppet.take_root_motion() {
             skeleton.add_root_motion(motion);
             skeleton.history.shift(motion);

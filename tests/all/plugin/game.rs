@@ -104,14 +104,18 @@ impl Game {
         self.spawn(&mannequin(), clip, ActiveRagdoll::default())
     }
 
-    /// Spawns a file's scene with `extra`, loops `clip` in Bevy's player, and waits for it to bind.
+    /// Spawns a file's scene with `extra`, waits for it to bind, and loops `clip`, if any, in Bevy's player.
     pub fn spawn(&mut self, file: &Path, clip: &str, extra: impl Bundle) -> Entity {
         let server = self.app.world().resource::<AssetServer>().clone();
         let handle: Handle<Gltf> = server.load(file.to_path_buf());
-        self.wait_until(|_| server.is_loaded_with_dependencies(&handle));
+        self.wait_until(|world| world.resource::<Assets<Gltf>>().contains(&handle));
+        // Textures have no loader here, and are not waited for.
         let gltf = self.app.world().resource::<Assets<Gltf>>().get(&handle).unwrap();
         let scene = WorldAssetRoot(gltf.scenes[0].clone());
-        let chosen = gltf.named_animations.get(clip).or(gltf.animations.first());
+        let chosen = gltf
+            .named_animations
+            .get(clip)
+            .or(gltf.animations.first().filter(|_| !clip.is_empty()));
         let chosen = gltf.animations.iter().position(|clip| Some(clip) == chosen);
         let (graph, nodes) = AnimationGraph::from_clips(gltf.animations.clone());
         self.files.push(handle);
@@ -124,7 +128,13 @@ impl Game {
         character
     }
 
-    pub fn play(&mut self, character: Entity, graph: AnimationGraph, node: AnimationNodeIndex) {
+    pub fn play_alone(&mut self, character: Entity, clip: AnimationClip) {
+        let clip = self.app.world_mut().resource_mut::<Assets<AnimationClip>>().add(clip);
+        let (graph, node) = AnimationGraph::from_clip(clip);
+        self.play(character, graph, node);
+    }
+
+    fn play(&mut self, character: Entity, graph: AnimationGraph, node: AnimationNodeIndex) {
         let entity = self.skeleton(character).player().unwrap();
         let graph = self.app.world_mut().resource_mut::<Assets<AnimationGraph>>().add(graph);
         let mut player = AnimationPlayer::default();
@@ -137,7 +147,7 @@ impl Game {
     pub fn wait_until(&mut self, is_done: impl Fn(&World) -> bool) {
         let started = Instant::now();
         while !is_done(self.app.world()) {
-            assert!(started.elapsed() < Duration::from_secs(120), "it never loaded");
+            assert!(started.elapsed() < Duration::from_secs(60), "it never loaded");
             std::thread::sleep(Duration::from_millis(2));
             self.tick(0.0);
         }

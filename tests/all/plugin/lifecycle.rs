@@ -18,6 +18,7 @@ fn despawning_the_root_a_bone_or_a_body_in_mid_hit_leaks_nothing() {
         .flat_map(|stepping| victims.map(|victim| (stepping, victim)))
     {
         let mut game = Game::new(stepping, &[60.0]);
+        game.run(0.1);
         let before = game.counts();
         let hero = game.hero("walk");
         game.send(hero, Hit::new("chest", Vec3::X * 60.0));

@@ -51,10 +51,7 @@ fn sinews_own_clip_plays_in_bevys_player_on_a_model_of_another_height() {
         (ActiveRagdoll::default(), CharacterModel::new(model.clone())),
     );
     let clip = game.skeleton(hero).to_bevy_clip(model.clip("run").unwrap());
-    let (graph, node) = AnimationGraph::from_clip(
-        game.app.world_mut().resource_mut::<Assets<AnimationClip>>().add(clip),
-    );
-    game.play(hero, graph, node);
+    game.play_alone(hero, clip);
     game.run(1.5);
     game.watch(0.5, |game, _| assert!(game.drawn_error(hero, &model, "run") < 1.0));
     assert!((0.9..1.2).contains(&game.drawn(hero, "head").translation.y));

@@ -88,7 +88,7 @@ fn assert_fitted_as_on_the_command_line(file: &Path) {
     let model = Model::load(file).unwrap();
     let mut game = Game::usual();
     let size = Transform::from_scale(Vec3::splat(model.scale()));
-    let hero = game.spawn(file, "", (ActiveRagdoll::default(), size));
+    let hero = game.spawn(file, "the first", (ActiveRagdoll::default(), size));
     game.run(0.1);
     let (expected, found) = (Rig::fit(&model).unwrap(), game.ragdoll(hero).rig());
     let bones =
@@ -127,7 +127,8 @@ fn a_paused_game_holds_its_pose_and_then_carries_on() {
         });
         game.app.world_mut().resource_mut::<Time<Virtual>>().unpause();
         game.run(1.5);
-        assert!(game.ragdoll(hero).mean_error().to_degrees() < 0.5, "{stepping:?}");
+        let error = game.ragdoll(hero).mean_error().to_degrees();
+        assert!(error < 0.5, "{stepping:?}: {error}°");
     }
 }
 
@@ -196,4 +197,19 @@ fn the_centimetre_rig_moves_as_the_metre_rig_does() {
         &path("characters/m2m_human_unreal_names.glb"),
     );
     assert!(difference < 0.003, "{difference}");
+}
+
+#[test]
+fn a_clip_that_arrives_after_the_scene_starts_with_no_swing_from_the_rest_pose() {
+    let model = Model::load(mannequin()).unwrap();
+    for stepping in STEPPINGS {
+        let mut game = Game::new(stepping, &[144.0]);
+        let hero = game.spawn(&mannequin(), "", ActiveRagdoll::default());
+        game.run(0.2);
+        let clip = game.skeleton(hero).to_bevy_clip(model.clip("idle").unwrap());
+        game.play_alone(hero, clip);
+        game.watch(0.3, |game, _| {
+            assert!(game.drawn_error(hero, &model, "idle") < 0.5, "{stepping:?}")
+        });
+    }
 }
