@@ -24,6 +24,8 @@ pub(super) struct TargetTrack {
     pub from: Vec<Rigid>,
     /// Poses at its end.
     pub to: Vec<Rigid>,
+    /// Where the target had got to before it was last [restaged](Progress::Restaged).
+    pub abandoned: Vec<Rigid>,
     /// Mean velocities over this step, of each centre of mass.
     pub velocity: Vec<Spatial>,
     /// Mean velocities over the step before.
@@ -54,6 +56,9 @@ pub(super) enum Progress {
     Continued,
     /// It was put elsewhere, by this transform of the world.
     Teleported(Rigid),
+    /// It was put elsewhere and in another pose, as when a capture with root motion loops. `from`
+    /// leads up to the new pose, and `abandoned` is the old one, moved by this transform.
+    Restaged(Rigid),
 }
 
 impl TargetTrack {
@@ -63,6 +68,7 @@ impl TargetTrack {
         let still = vec![Spatial::ZERO; to.len()];
         Self {
             from: to.clone(),
+            abandoned: to.clone(),
             to,
             previous_velocity: still.clone(),
             velocity: still,
@@ -98,6 +104,10 @@ impl TargetTrack {
                 .for_each(|speed| *speed = speed.rotated(shift.rotation));
             self.measure(rig, dt);
             self.history = History::Jumped;
+            if self.has_jumped(rig, cut_expected) {
+                self.lead_up_to_target(rig, dt);
+                return Progress::Restaged(shift);
+            }
         }
         if history == History::Smooth && self.has_jumped(rig, cut_expected) {
             self.velocity.copy_from_slice(&self.previous_velocity);
@@ -150,6 +160,20 @@ impl TargetTrack {
             velocity.linear = Vec3A::from(to.translation - from.translation + swept) / dt;
             velocity.angular = Vec3A::from(rotation_between(from.rotation, to.rotation)) / dt;
         }
+    }
+
+    /// Replaces `from` by the pose from which the last step's velocities would reach `to`.
+    fn lead_up_to_target(&mut self, rig: &Rig, dt: f32) {
+        self.abandoned.copy_from_slice(&self.from);
+        for (index, body) in rig.bodies().iter().enumerate() {
+            let (to, moved) = (self.to[index], self.previous_velocity[index] * dt);
+            let joint = body.parent.map(|parent| self.from[parent].transform_point(body.anchor));
+            self.from[index] = Rigid::new(
+                joint.unwrap_or(to.translation - Vec3::from(moved.linear)),
+                Quat::from_scaled_axis((-moved.angular).into()) * to.rotation,
+            );
+        }
+        self.measure(rig, dt);
     }
 
     fn has_jumped(&self, rig: &Rig, cut_expected: bool) -> bool {

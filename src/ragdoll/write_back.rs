@@ -75,8 +75,10 @@ const SLACKEN_SECONDS: f32 = 0.3;
 /// Moves each body's slackness toward what its weights say, slowly enough not to show as a pop.
 pub(super) fn slacken(slackness: &mut [f32], weights: &[Weights], dt: f32) {
     let most = dt / SLACKEN_SECONDS;
-    for (slack, weights) in slackness.iter_mut().zip(weights) {
-        *slack = (1.0 - weights.hold()).clamp(*slack - most, *slack + most);
+    for (body, (slack, weights)) in slackness.iter_mut().zip(weights).enumerate() {
+        // The root has no muscle to hold it.
+        let hold = if body == 0 { weights.pin } else { weights.hold() };
+        *slack = (1.0 - hold).clamp(*slack - most, *slack + most);
     }
 }
 
@@ -93,7 +95,8 @@ pub(super) fn show(
 ) {
     let bodies = rig.bodies();
     let animated_at = |body: usize| animated.world(bodies[body].bone).rigid();
-    let root = root_pose(sample(0), animated_at(0), weights[0]);
+    let held = |body: usize| slackness.get(body).map_or(1.0, |slack| 1.0 - slack);
+    let root = root_pose(sample(0), animated_at(0), held(0), weights[0].blend);
     rotations.clear();
     rotations.push(root.rotation);
     for (index, body) in bodies.iter().enumerate().skip(1) {
@@ -102,14 +105,14 @@ pub(super) fn show(
         let relative = |parent: Rigid, child: Rigid| parent.rotation.inverse() * child.rotation;
         let wanted = relative(animated_at(parent), animated_at(index));
         let since = relative(above.target, own.target).inverse() * wanted;
-        let physical = relative(above.body, own.body) * part_of(since, weights[index].hold());
+        let physical = relative(above.body, own.body) * part_of(since, held(index));
         rotations.push(
             (rotations[parent] * towards(wanted, physical, weights[index].blend)).normalize(),
         );
     }
 
     // A slack body no longer follows the clip, so neither should the bones that lead to it.
-    let slack = |body: usize| slackness.get(body).map_or(0.0, |slack| slack * weights[body].blend);
+    let slack = |body: usize| (1.0 - held(body)) * weights[body].blend;
     let relax = |bone: usize, local: &mut LocalTransform, body: usize| {
         if slack(body) > 0.0 {
             *local = local.lerp(&rig.skeleton().bones()[bone].rest, slack(body));
@@ -151,13 +154,12 @@ pub(super) fn show(
     }
 }
 
-fn root_pose(Sample { body, target }: Sample, animated: Rigid, weights: Weights) -> Rigid {
-    let translation = body.translation + (animated.translation - target.translation) * weights.pin;
-    let rotation =
-        body.rotation * part_of(target.rotation.inverse() * animated.rotation, weights.pin);
+fn root_pose(Sample { body, target }: Sample, animated: Rigid, held: f32, blend: f32) -> Rigid {
+    let translation = body.translation + (animated.translation - target.translation) * held;
+    let rotation = body.rotation * part_of(target.rotation.inverse() * animated.rotation, held);
     Rigid::new(
-        animated.translation.lerp(translation, weights.blend),
-        towards(animated.rotation, rotation, weights.blend),
+        animated.translation.lerp(translation, blend),
+        towards(animated.rotation, rotation, blend),
     )
 }
 

@@ -1,6 +1,6 @@
 //! What a ragdoll does ahead of each of Rapier's steps.
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 use rapier3d::prelude::RigidBodySet;
 
 use super::{Health, Ragdoll, fits};
@@ -113,7 +113,9 @@ impl Ragdoll {
                     bodies[handle].set_linvel(velocity.linear.into(), true);
                     bodies[handle].set_angvel(velocity.angular.into(), true);
                 }
-                Progress::Teleported(shift) if self.weights[0].pin > 0.0 => {
+                Progress::Teleported(shift) | Progress::Restaged(shift)
+                    if self.weights[0].pin > 0.0 =>
+                {
                     let body = &mut bodies[handle];
                     let pose = shift * Rigid::from(*body.position());
                     body.set_position(
@@ -123,8 +125,38 @@ impl Ragdoll {
                     body.set_linvel(shift.rotation * body.linvel(), true);
                     body.set_angvel(shift.rotation * body.angvel(), true);
                 }
-                Progress::Teleported(_) | Progress::Continued => return,
+                _ => return,
             }
+        }
+        if matches!(progress, Progress::Restaged(_)) && self.broken.is_empty() {
+            self.restage(bodies);
+        }
+    }
+
+    /// Turns each joint as its target has turned, as far as it is held. The bodies are being
+    /// teleported anyway, and would otherwise spend half a second catching up with the new pose.
+    fn restage(&mut self, bodies: &mut RigidBodySet) {
+        let (old, new) = (&self.target.abandoned, &self.target.from);
+        for (state, &handle) in self.states.iter_mut().zip(&self.handles) {
+            state.pose = Rigid::from(*bodies[handle].position());
+        }
+        for (index, body) in self.rig.bodies().iter().enumerate() {
+            let was = self.states[index].pose;
+            let Some(parent) = body.parent else {
+                let moved = new[0] * old[0].inverse() * was;
+                bodies[self.handles[0]]
+                    .set_position(was.lerp(&moved, self.weights[0].pin).into(), true);
+                continue;
+            };
+            let relative =
+                |poses: &[Rigid]| poses[parent].rotation.inverse() * poses[index].rotation;
+            let turn = Quat::IDENTITY
+                .slerp(relative(old).inverse() * relative(new), self.weights[index].hold());
+            let above = Rigid::from(*bodies[self.handles[parent]].position());
+            let bend = self.states[parent].pose.rotation.inverse() * was.rotation * turn;
+            let pose =
+                Rigid::new(above.transform_point(body.anchor), (above.rotation * bend).normalize());
+            bodies[self.handles[index]].set_position(pose.into(), true);
         }
     }
 
