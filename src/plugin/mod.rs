@@ -14,6 +14,7 @@ mod frame;
 mod gizmos;
 mod history;
 mod motors;
+mod pause;
 mod profile;
 mod scan;
 mod skeleton;
@@ -80,6 +81,7 @@ impl Plugin for SinewPlugin {
         use SinewSystems::{Animate, Prepare, Show};
         app.add_plugins((events::plugin, profile::plugin))
             .init_resource::<scan::ModelCache>()
+            .init_resource::<pause::PausedBodies>()
             .add_observer(bodies::remove_with_ragdoll)
             .configure_sets(
                 PostUpdate,
@@ -136,11 +138,12 @@ fn join_physics_schedule(world: &mut World) {
                 events::collect,
                 step::advance_players,
                 step::drive,
+                pause::save_velocities,
                 space::apply_root_motion,
             )
                 .chain()
                 .in_set(Drive),
-            step::read.in_set(Read),
+            (pause::restore_velocities, step::read).chain().in_set(Read),
         ));
     if label == PostUpdate.intern() {
         // A character controller moves its entity in `SyncBackend`, and new bodies are made there.

@@ -93,7 +93,14 @@ fn assert_walks(game: &mut Game, carrier: Entity, hero: Entity) {
     let start = game.get::<Transform>(carrier).translation;
     game.watch(2.0, |game, _| {
         let ragdoll = game.ragdoll(hero);
-        assert!(ragdoll.mean_error().to_degrees() < 1.0 && ragdoll.offset(0) < 0.02);
+        let (error, offset) = (ragdoll.mean_error().to_degrees(), ragdoll.offset(0));
+        assert!(
+            error < 1.0 && offset < 0.02,
+            "{:?}: {error}°, {offset} m, at {} {:?}",
+            game.stepping,
+            game.get::<Transform>(carrier).translation,
+            game.get::<RagdollState>(hero)
+        );
     });
     let travel = game.get::<Transform>(carrier).translation - start;
     assert!(travel.distance(Vec3::Z * 2.4) < 0.08, "{travel}");

@@ -36,7 +36,7 @@ pub const FRAME_RATES: [&[f32]; 4] =
 
 pub struct Game {
     pub app: App,
-    stepping: Stepping,
+    pub stepping: Stepping,
     rates: &'static [f32],
     frames: usize,
     /// Kept so that the assets stay loaded.

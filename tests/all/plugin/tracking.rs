@@ -209,7 +209,8 @@ fn a_clip_that_arrives_after_the_scene_starts_with_no_swing_from_the_rest_pose()
         let clip = game.skeleton(hero).to_bevy_clip(model.clip("idle").unwrap());
         game.play_alone(hero, clip);
         game.watch(0.3, |game, _| {
-            assert!(game.drawn_error(hero, &model, "idle") < 0.5, "{stepping:?}")
+            let error = game.drawn_error(hero, &model, "idle");
+            assert!(error < 0.5, "{stepping:?}: {error}°");
         });
     }
 }
