@@ -93,7 +93,8 @@ impl BoundSkeleton {
         self.players.first().copied()
     }
 
-    /// A clip of this skeleton, such as a retargeted one, for its [player](Self::player)'s graph.
+    /// A clip for its [player](Self::player)'s graph. `clip` must be of this [model](Self::model):
+    /// pass any other through [`Model::retarget`] first.
     pub fn to_bevy_clip(&self, clip: &Clip) -> AnimationClip {
         clips::write(clip, &self.targets)
     }

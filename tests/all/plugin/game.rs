@@ -92,8 +92,7 @@ impl Game {
         add(&mut app);
         app.finish();
         app.cleanup();
-        app.world_mut()
-            .spawn((Collider::cuboid(500.0, 0.5, 500.0), Transform::from_xyz(0.0, -0.5, 0.0)));
+        app.world_mut().spawn(Collider::halfspace(Vec3::Y).unwrap());
         let mut game = Self { app, stepping, rates, frames: 0, files: Vec::new() };
         game.tick(0.0);
         game

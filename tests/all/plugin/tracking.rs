@@ -206,7 +206,9 @@ fn a_clip_that_arrives_after_the_scene_starts_with_no_swing_from_the_rest_pose()
         let mut game = Game::new(stepping, &[144.0]);
         let hero = game.spawn(&mannequin(), "", ActiveRagdoll::default());
         game.run(0.2);
-        let clip = game.skeleton(hero).to_bevy_clip(model.clip("idle").unwrap());
+        let skeleton = game.skeleton(hero);
+        let clip = skeleton.model().retarget(&model, model.clip("idle").unwrap()).unwrap();
+        let clip = skeleton.to_bevy_clip(&clip);
         game.play_alone(hero, clip);
         game.watch(0.3, |game, _| {
             let error = game.drawn_error(hero, &model, "idle");
