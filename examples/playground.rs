@@ -79,7 +79,7 @@ fn steer(
     let is_in_control = state.is_following();
     let wanted = if is_in_control { way.normalize_or_zero() * pace } else { Vec3::ZERO };
     player.velocity.smooth_nudge(&wanted, 6.0, time.delta_secs());
-    controller.translation = Some((player.velocity + Vec3::NEG_Y) * time.delta_secs());
+    controller.translation = Some(player.velocity * time.delta_secs());
     if wanted != Vec3::ZERO {
         let facing = Quat::from_rotation_y(wanted.x.atan2(wanted.z));
         transform.rotation.smooth_nudge(&facing, 8.0, time.delta_secs());

@@ -83,7 +83,7 @@ fn a_runner_that_goes_limp_flies_on_without_a_jerk() {
 
 fn push_controllers(time: Res<Time>, mut controllers: Query<&mut KinematicCharacterController>) {
     for mut controller in &mut controllers {
-        controller.translation = Some(Vec3::new(0.0, -0.5, 1.2) * time.delta_secs());
+        controller.translation = Some(Vec3::Z * 1.2 * time.delta_secs());
     }
 }
 
@@ -103,7 +103,7 @@ fn assert_walks(game: &mut Game, carrier: Entity, hero: Entity) {
         );
     });
     let travel = game.get::<Transform>(carrier).translation - start;
-    assert!(travel.distance(Vec3::Z * 2.4) < 0.08, "{travel}");
+    assert!(travel.distance(Vec3::Z * 2.4) < 0.03, "{travel}");
 }
 
 #[test]

@@ -92,7 +92,8 @@ impl Game {
         add(&mut app);
         app.finish();
         app.cleanup();
-        app.world_mut().spawn(Collider::halfspace(Vec3::Y).unwrap());
+        app.world_mut()
+            .spawn((Collider::cuboid(10.0, 0.5, 10.0), Transform::from_xyz(0.0, -0.5, 0.0)));
         let mut game = Self { app, stepping, rates, frames: 0, files: Vec::new() };
         game.tick(0.0);
         game

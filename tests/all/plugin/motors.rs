@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use sinew::motor::{ChaseSettings, LookAtSettings, SteppingSettings};
 use sinew::plugin::prelude::*;
-use sinew::rapier3d::prelude::{ColliderBuilder, PhysicsWorld, SharedShape};
+use sinew::rapier3d::prelude::{ColliderBuilder, PhysicsWorld};
 use sinew::scene::load_model;
 use sinew::skeleton::Animator;
 use sinew::{Character, Rig};
@@ -62,7 +62,10 @@ fn with_sinews_player_a_hit_plays_out_as_it_does_headless() {
     let model = load_model("mannequin").unwrap();
     let hit = Hit::new("chest", Vec3::X * 60.0);
     let mut world = PhysicsWorld::new();
-    world.insert_collider(ColliderBuilder::new(SharedShape::halfspace(Vec3::Y)), None);
+    world.insert_collider(
+        ColliderBuilder::cuboid(10.0, 0.5, 10.0).translation(Vec3::Y * -0.5),
+        None,
+    );
     let mut twin = Character::new(&model);
     twin.play("walk", 0.0).unwrap();
     twin.spawn(&Rig::fit(&model).unwrap(), &mut world).unwrap();
