@@ -24,6 +24,10 @@ pub struct ActiveRagdoll {
     pub drive: Option<Drive>,
     /// Whether hits weaken it and knock it down.
     pub reactions: bool,
+    /// Whether it may stop being simulated while nothing disturbs it.
+    pub dormancy: bool,
+    /// Its rank under an [`AwakeBudget`], such as minus its distance from the camera.
+    pub priority: f32,
     /// Its bodies' groups. A controller or capsule that carries it is set to ignore their
     /// memberships, so keep those apart from the level's.
     pub collision_groups: CollisionGroups,
@@ -59,6 +63,12 @@ impl ActiveRagdoll {
         Self { reactions, ..self }
     }
 
+    /// Allows or forbids dormancy.
+    #[must_use]
+    pub fn with_dormancy(self, dormancy: bool) -> Self {
+        Self { dormancy, ..self }
+    }
+
     /// Puts its bodies in these groups.
     #[must_use]
     pub fn with_collision_groups(self, collision_groups: CollisionGroups) -> Self {
@@ -80,11 +90,19 @@ impl Default for ActiveRagdoll {
             weights: Weights::FULL,
             drive: None,
             reactions: true,
+            dormancy: true,
+            priority: 0.0,
             collision_groups: Self::groups_of(None),
             active_events: ActiveEvents::COLLISION_EVENTS,
         }
     }
 }
+
+/// The most ragdolls that may be simulated at once. Without this resource there is no limit.
+/// See [`limit_awake`](crate::ragdoll::limit_awake).
+#[derive(Resource, Reflect, Clone, Copy, Debug, PartialEq, Eq)]
+#[reflect(Resource)]
+pub struct AwakeBudget(pub usize);
 
 /// A model loaded by Sinew, to use in place of reading one from the entities.
 ///
@@ -158,10 +176,7 @@ pub struct RagdollState(pub State);
 impl RagdollState {
     /// Whether it is following its animation, and so goes where the game puts it.
     pub fn is_following(&self) -> bool {
-        !matches!(
-            self.0,
-            State::Staggering | State::Falling | State::Down | State::GettingUp | State::Limp
-        )
+        matches!(self.0, State::Tracking | State::Dormant)
     }
 }
 

@@ -14,6 +14,7 @@ mod frame;
 mod gizmos;
 mod history;
 mod motors;
+mod orders;
 mod pause;
 mod profile;
 mod scan;
@@ -28,8 +29,8 @@ use bevy::prelude::*;
 use bevy_rapier3d::plugin::PhysicsSet;
 
 pub use components::{
-    ActiveRagdoll, BodyOf, CharacterModel, ClipPlayer, RagdollBodies, RagdollBody, RagdollPuppet,
-    RagdollRig, RagdollState, RootMotionMode,
+    ActiveRagdoll, AwakeBudget, BodyOf, CharacterModel, ClipPlayer, RagdollBodies, RagdollBody,
+    RagdollPuppet, RagdollRig, RagdollState, RootMotionMode,
 };
 pub use events::{
     CharacterError, Explosion, RagdollCommand, RagdollImpact, RootMoved, StateChanged,
@@ -46,9 +47,9 @@ pub mod prelude {
     #[cfg(feature = "gizmos")]
     pub use super::RagdollGizmos;
     pub use super::{
-        ActiveRagdoll, BoundSkeleton, CharacterModel, ClipPlayer, Explosion, Motors, RagdollBodies,
-        RagdollBody, RagdollCommand, RagdollImpact, RagdollPuppet, RagdollState, RootMotionMode,
-        RootMoved, SinewPlugin, SinewSystems, StateChanged,
+        ActiveRagdoll, AwakeBudget, BoundSkeleton, CharacterModel, ClipPlayer, Explosion, Motors,
+        RagdollBodies, RagdollBody, RagdollCommand, RagdollImpact, RagdollPuppet, RagdollState,
+        RootMotionMode, RootMoved, SinewPlugin, SinewSystems, StateChanged,
     };
     pub use crate::{Blast, Drive, Hit, Part, WeightChange, Weights};
 }
@@ -136,13 +137,17 @@ fn join_physics_schedule(world: &mut World) {
                 step::pose_players,
                 bodies::adopt,
                 events::collect,
+                orders::obey,
                 step::advance_players,
+                orders::keep_to_budget,
                 step::drive,
+                step::report_impacts,
                 pause::save_velocities,
                 space::apply_root_motion,
             )
                 .chain()
                 .in_set(Drive),
+            orders::wake_pushed.after(Prepare).before(PhysicsSet::SyncBackend),
             (pause::restore_velocities, step::read).chain().in_set(Read),
         ));
     if label == PostUpdate.intern() {

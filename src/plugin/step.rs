@@ -1,19 +1,17 @@
 //! What happens to a character around each physics step.
 
 use bevy::prelude::*;
-use bevy_rapier3d::plugin::context::RapierRigidBodySet;
+use bevy_rapier3d::plugin::context::{RapierContextColliders, RapierRigidBodySet};
 
 use super::bodies::Contexts;
 use super::clock::Clock;
-use super::events::{Inbox, RagdollImpact, StateChanged, announce, report};
+use super::events::{RagdollImpact, StateChanged, announce};
 use super::frame::keep_root_motion;
 use super::motors::Surroundings;
 use super::skeleton::Posing;
 use super::space::Space;
-use super::{
-    ActiveRagdoll, BoundSkeleton, ClipPlayer, Motors, RagdollBodies, RagdollPuppet, RagdollState,
-};
-use crate::{Puppet, Result};
+use super::{BoundSkeleton, ClipPlayer, Motors, RagdollBodies, RagdollPuppet, RagdollState};
+use crate::reaction::Impact;
 
 type Played<'a> = (
     Entity,
@@ -66,50 +64,23 @@ fn play(
     keep_root_motion(skeleton, motion, state);
 }
 
-type Driven<'a> = (
-    Entity,
-    &'a ActiveRagdoll,
-    &'a mut BoundSkeleton,
-    &'a mut RagdollPuppet,
-    &'a RagdollBodies,
-    &'a RagdollState,
-    &'a mut Inbox,
-    Has<ClipPlayer>,
-);
-
 pub(super) fn drive(
-    mut commands: Commands,
-    mut characters: Query<Driven>,
+    mut characters: Query<(Entity, &mut BoundSkeleton, &mut RagdollPuppet, Has<ClipPlayer>)>,
     mut contexts: Contexts,
     space: Space,
     clock: Clock,
 ) {
-    for (entity, settings, skeleton, puppet, bodies, state, mut inbox, is_stepped) in
-        &mut characters
-    {
-        let (skeleton, RagdollPuppet { puppet, context, applied }) =
-            (skeleton.into_inner(), puppet.into_inner());
-        if skeleton.posing == Posing::Starting
-            && let Some(physics) = contexts.physics(*context)
-        {
+    for (entity, skeleton, mut puppet, is_stepped) in &mut characters {
+        let (skeleton, context) = (skeleton.into_inner(), puppet.context);
+        let Some(mut physics) = contexts.physics(context) else { continue };
+        if skeleton.posing == Posing::Starting {
             skeleton.posing = Posing::Animated;
-            if state.is_following() {
+            if RagdollState(puppet.state()).is_following() {
                 // A pose that is not finite leaves the bodies where they are.
-                _ = puppet.ragdoll_mut().teleport(&skeleton.target, physics);
+                _ = puppet.ragdoll_mut().teleport(&skeleton.target, &mut physics);
             }
         }
-        let changed = (*applied != *settings)
-            .then(|| pass_on(settings, &std::mem::replace(applied, settings.clone()), puppet));
-        for outcome in
-            changed.into_iter().chain(inbox.0.drain(..).map(|command| puppet.apply(command)))
-        {
-            outcome.unwrap_or_else(|error| report(&mut commands, entity, error));
-        }
-        let (Some(step), Some(mut physics)) =
-            (clock.coming_step(Some(*context)), contexts.physics(*context))
-        else {
-            continue;
-        };
+        let Some(step) = clock.coming_step(Some(context)) else { continue };
         physics.parameters.dt = step.dt;
         physics.parameters.num_solver_iterations *= step.parts;
 
@@ -122,43 +93,35 @@ pub(super) fn drive(
             puppet.ragdoll_mut().expect_cut();
         }
         let is_this_frames = !is_stepped && clock.steps_with_frames();
-        let target = if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] };
-        puppet.drive(target, &mut physics);
+        puppet.drive(
+            if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] },
+            physics,
+        );
         if let Some(motion) = puppet.take_root_motion() {
             skeleton.add_root_motion(motion);
             skeleton.history.shift(motion);
         }
-        for impact in puppet.impacts() {
-            let other = physics
-                .colliders
-                .get(impact.other)
-                .and_then(|other| Entity::try_from_bits(other.user_data as u64));
-            if let (Some(other), Some(&body)) = (other, bodies.get(impact.body)) {
-                announce(
-                    &mut commands,
-                    RagdollImpact {
-                        entity,
-                        body,
-                        other,
-                        point: impact.point,
-                        impulse: impact.impulse,
-                    },
-                );
-            }
-        }
     }
 }
 
-/// Gives the puppet the settings that differ from `before`.
-fn pass_on(settings: &ActiveRagdoll, before: &ActiveRagdoll, puppet: &mut Puppet) -> Result<()> {
-    puppet.set_reactions(settings.reactions);
-    if settings.drive != before.drive {
-        puppet.apply(settings.drive.unwrap_or(puppet.ragdoll().rig().profile().drive))?;
+pub(super) fn report_impacts(
+    mut commands: Commands,
+    characters: Query<(Entity, &RagdollPuppet, &RagdollBodies)>,
+    contexts: Query<&RapierContextColliders>,
+    clock: Clock,
+) {
+    for (entity, puppet, bodies) in &characters {
+        let has_stepped = || clock.coming_step(Some(puppet.context)).is_some();
+        for &Impact { body, other, point, impulse } in
+            puppet.impacts().iter().filter(|_| has_stepped())
+        {
+            let other = contexts.get(puppet.context).ok().and_then(|set| set.colliders.get(other));
+            let other = other.and_then(|other| Entity::try_from_bits(other.user_data as u64));
+            if let (Some(other), Some(&body)) = (other, bodies.get(body)) {
+                announce(&mut commands, RagdollImpact { entity, body, other, point, impulse });
+            }
+        }
     }
-    if settings.weights != before.weights {
-        puppet.apply(settings.weights)?;
-    }
-    Ok(())
 }
 
 pub(super) fn read(

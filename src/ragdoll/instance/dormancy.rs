@@ -129,7 +129,7 @@ impl Ragdoll {
     ) -> bool {
         let is_denied =
             self.dormancy.claim.take_denial() && self.can_be_denied(physics.impulse_joints);
-        let is_teleported = matches!(progress, Progress::Teleported(_));
+        let is_teleported = matches!(progress, Progress::Teleported(_) | Progress::Restaged(_));
         // Springs would smooth a cut in the clip.
         let is_stirred =
             weights_changed || (self.target.has_cut() && !is_teleported) || !self.is_left_alone();

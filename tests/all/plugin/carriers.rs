@@ -5,7 +5,7 @@ use bevy_rapier3d::prelude::*;
 use sinew::Model;
 use sinew::plugin::prelude::*;
 
-use super::game::{FRAME_RATES, Game, STEPPINGS, Stepping, mannequin};
+use super::game::{FRAME_RATES, Game, STEPPINGS, Stepping, awake, mannequin};
 
 #[derive(Component)]
 struct Cruise(Vec3);
@@ -19,7 +19,7 @@ fn cruise(time: Res<Time>, mut movers: Query<(&Cruise, &mut Transform)>) {
 fn ride(game: &mut Game, carrier: impl Bundle, below: f32, clip: &str) -> (Entity, Entity) {
     let carrier = game.app.world_mut().spawn(carrier).id();
     let place = (ChildOf(carrier), Transform::from_xyz(0.0, -below, 0.0));
-    (carrier, game.spawn(&mannequin(), clip, (ActiveRagdoll::default(), place)))
+    (carrier, game.spawn(&mannequin(), clip, (awake(), place)))
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use bevy::animation::AnimationPlugin;
 use bevy::asset::UnapprovedPathMode;
+use bevy::ecs::system::RunSystemOnce;
 use bevy::gltf::{Gltf, GltfPlugin};
 use bevy::mesh::MeshPlugin;
 use bevy::prelude::*;
@@ -41,6 +42,11 @@ pub struct Game {
     frames: usize,
     /// Kept so that the assets stay loaded.
     files: Vec<Handle<Gltf>>,
+}
+
+/// A ragdoll that is always simulated, so that every figure comes from Rapier's bodies.
+pub fn awake() -> ActiveRagdoll {
+    ActiveRagdoll::default().with_dormancy(false)
 }
 
 pub fn mannequin() -> PathBuf {
@@ -101,7 +107,7 @@ impl Game {
 
     /// The mannequin as an active ragdoll, looping `clip`.
     pub fn hero(&mut self, clip: &str) -> Entity {
-        self.spawn(&mannequin(), clip, ActiveRagdoll::default())
+        self.spawn(&mannequin(), clip, awake())
     }
 
     /// Spawns a file's scene with `extra`, waits for it to bind, and loops `clip`, if any, in Bevy's player.
@@ -235,6 +241,23 @@ impl Game {
             rotation_between(self.drawn(character, name).rotation, wanted).length().to_degrees()
         });
         angles.sum::<f32>() / rig.bodies().len() as f32
+    }
+
+    /// What a ray from the front, in these groups, finds at the head.
+    pub fn cast_at_head(
+        &mut self,
+        character: Entity,
+        groups: Option<CollisionGroups>,
+    ) -> Option<RagdollBody> {
+        let origin =
+            self.ragdoll(character).motions()[self.body(character, "head")].center + Vec3::Z * 5.0;
+        let cast = move |physics: ReadRapierContext, bodies: Query<&RagdollBody>| {
+            let filter = QueryFilter { groups, ..default() };
+            let (collider, _) =
+                physics.single().ok()?.cast_ray(origin, Vec3::NEG_Z, 10.0, true, filter)?;
+            bodies.get(collider).ok().copied()
+        };
+        self.app.world_mut().run_system_once(cast).unwrap()
     }
 
     /// How many bodies, colliders and joints Rapier holds.

@@ -4,7 +4,7 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 use sinew::plugin::prelude::*;
 
-use super::game::{Game, STEPPINGS, Stepping, mannequin};
+use super::game::{Game, STEPPINGS, Stepping, awake, mannequin};
 
 #[test]
 fn despawning_the_root_a_bone_or_a_body_in_mid_hit_leaks_nothing() {
@@ -42,7 +42,7 @@ fn the_component_can_be_removed_and_added_again_in_mid_clip() {
         game.app.world_mut().entity_mut(hero).remove::<ActiveRagdoll>();
         game.run(0.2);
         assert_eq!(game.counts(), empty);
-        game.app.world_mut().entity_mut(hero).insert(ActiveRagdoll::default());
+        game.app.world_mut().entity_mut(hero).insert(awake());
         game.watch(0.3, |game, _| assert!(game.ragdoll(hero).mean_error().to_degrees() < 1.5));
         assert_eq!((game.counts()[0], game.ragdoll(hero).rig().mass()), (bodies, mass));
     }
@@ -76,14 +76,9 @@ fn toggling_weights_and_drives_a_hundred_times_never_pops() {
 #[test]
 fn a_disabled_or_broken_character_does_not_stop_the_others() {
     let mut game = Game::usual();
-    let [disabled, broken, sound] = [-3.0, 3.0, 0.0].map(|x| {
-        game.spawn(
-            &mannequin(),
-            "walk",
-            (ActiveRagdoll::default(), Transform::from_xyz(x, 0.0, 0.0)),
-        )
-    });
-    game.app.world_mut().spawn(ActiveRagdoll::default());
+    let [disabled, broken, sound] = [-3.0, 3.0, 0.0]
+        .map(|x| game.spawn(&mannequin(), "walk", (awake(), Transform::from_xyz(x, 0.0, 0.0))));
+    game.app.world_mut().spawn(awake());
     game.run(0.3);
     game.app.world_mut().entity_mut(disabled).insert_recursive::<Children>(Disabled);
     game.change::<Transform>(broken, |transform| transform.translation.x = f32::NAN);

@@ -8,7 +8,7 @@ use sinew::scene::load_model;
 use sinew::skeleton::Animator;
 use sinew::{Character, Rig};
 
-use super::game::{Game, STEPPINGS, Stepping, mannequin};
+use super::game::{Game, STEPPINGS, Stepping, awake, mannequin};
 
 #[test]
 fn a_ragdoll_looks_at_an_entity() {
@@ -17,7 +17,7 @@ fn a_ragdoll_looks_at_an_entity() {
         let point = Vec3::new(2.0, 1.0, 2.0);
         let ball = game.app.world_mut().spawn(Transform::from_translation(point)).id();
         let motors = Motors::default().with(LookAtSettings::default()).following(ball);
-        let hero = game.spawn(&mannequin(), "idle", (ActiveRagdoll::default(), motors));
+        let hero = game.spawn(&mannequin(), "idle", (awake(), motors));
         game.run(2.5);
         let eye = game.drawn(hero, "left_eye");
         let miss = (eye.rotation * Vec3::Z).angle_between(point - eye.translation).to_degrees();
@@ -45,11 +45,7 @@ fn a_gecko_with_no_clips_and_no_ragdoll_walks_its_entity_to_a_target() {
 fn sinews_own_clip_plays_in_bevys_player_on_a_model_of_another_height() {
     let model = load_model("mannequin").unwrap().with_height(1.2).unwrap();
     let mut game = Game::usual();
-    let hero = game.spawn(
-        &mannequin(),
-        "idle",
-        (ActiveRagdoll::default(), CharacterModel::new(model.clone())),
-    );
+    let hero = game.spawn(&mannequin(), "idle", (awake(), CharacterModel::new(model.clone())));
     let clip = game.skeleton(hero).to_bevy_clip(model.clip("run").unwrap());
     game.play_alone(hero, clip);
     game.run(1.5);
@@ -69,16 +65,13 @@ fn with_sinews_player_a_hit_plays_out_as_it_does_headless() {
     let mut twin = Character::new(&model);
     twin.play("walk", 0.0).unwrap();
     twin.spawn(&Rig::fit(&model).unwrap(), &mut world).unwrap();
+    twin.puppet_mut().unwrap().ragdoll_mut().set_dormancy(false);
     twin.apply(hit.clone()).unwrap();
 
     let mut game = Game::new(Stepping::Variable, &[60.0]);
     let mut animator = Animator::default();
     animator.play(model.clip("walk").ok().cloned(), 0.0);
-    let parts = (
-        CharacterModel::without_scene(model.clone()),
-        ClipPlayer(animator),
-        ActiveRagdoll::default(),
-    );
+    let parts = (CharacterModel::without_scene(model.clone()), ClipPlayer(animator), awake());
     let hero = game.app.world_mut().spawn(parts).id();
     game.wait_until(|world| world.entity(hero).contains::<RagdollPuppet>());
     game.send(hero, hit);

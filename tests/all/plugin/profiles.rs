@@ -5,7 +5,7 @@ use sinew::plugin::prelude::*;
 use sinew::plugin::{CharacterError, RagdollProfile};
 use sinew::{Model, Rig};
 
-use super::game::{Game, mannequin};
+use super::game::{Game, awake, mannequin};
 
 fn head_mass(world: &World, hero: Entity) -> Option<f32> {
     let rig = world.get::<RagdollPuppet>(hero)?.ragdoll().rig();
@@ -24,7 +24,7 @@ fn a_reloaded_profile_takes_effect_and_a_broken_one_keeps_the_last() {
     game.record::<CharacterError>();
     let server = game.app.world().resource::<AssetServer>().clone();
     let profile: Handle<RagdollProfile> = server.load(path.clone());
-    let hero = game.spawn(&mannequin(), "walk", ActiveRagdoll::default().with_profile(profile));
+    let hero = game.spawn(&mannequin(), "walk", awake().with_profile(profile));
     let has_head_of = |mass: f32| {
         move |world: &World| head_mass(world, hero).is_some_and(|found| (found - mass).abs() < 0.01)
     };
@@ -59,7 +59,7 @@ fn a_missing_profile_is_reported_and_the_character_is_fitted() {
     let mut game = Game::usual();
     game.record::<CharacterError>();
     let profile = game.app.world().resource::<AssetServer>().load("nowhere.ragdoll.ron");
-    let hero = game.spawn(&mannequin(), "idle", ActiveRagdoll::default().with_profile(profile));
+    let hero = game.spawn(&mannequin(), "idle", awake().with_profile(profile));
     game.wait_until(|world| head_mass(world, hero).is_some());
     assert!(game.recorded::<CharacterError>()[0].message.contains("nowhere.ragdoll.ron"));
 }

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use sinew::plugin::prelude::*;
 use sinew::{Model, Profile, Rig};
 
-use super::game::{FRAME_RATES, Game, STEPPINGS, Stepping, mannequin};
+use super::game::{FRAME_RATES, Game, STEPPINGS, Stepping, awake, mannequin};
 use crate::corpus;
 
 /// The bodies' and the drawn bones' mean errors over two seconds, in degrees.
@@ -27,7 +27,7 @@ fn check(file: &Path, clip: &str, bound: f32, stepping: Stepping, rates: &'stati
     let model = Model::load(file).unwrap();
     let mut game = Game::new(stepping, rates);
     let size = Transform::from_scale(Vec3::splat(model.scale()));
-    let hero = game.spawn(file, clip, (ActiveRagdoll::default(), size));
+    let hero = game.spawn(file, clip, (awake(), size));
     game.run(1.0);
     let [bodies, drawn] = errors(&mut game, hero, &model, clip);
     assert!(bodies <= bound && drawn <= bound, "{case}: bodies {bodies}°, drawn {drawn}°");
@@ -88,7 +88,7 @@ fn assert_fitted_as_on_the_command_line(file: &Path) {
     let model = Model::load(file).unwrap();
     let mut game = Game::usual();
     let size = Transform::from_scale(Vec3::splat(model.scale()));
-    let hero = game.spawn(file, "the first", (ActiveRagdoll::default(), size));
+    let hero = game.spawn(file, "the first", (awake(), size));
     game.run(0.1);
     let (expected, found) = (Rig::fit(&model).unwrap(), game.ragdoll(hero).rig());
     let bones =
@@ -160,7 +160,7 @@ fn head_path(file: &Path, clip: &str, scale: f32, own_scale: f32) -> Vec<Vec3> {
     let mut game = Game::usual();
     let parent = game.app.world_mut().spawn(Transform::from_scale(Vec3::splat(scale))).id();
     let own = Transform::from_scale(Vec3::splat(own_scale));
-    let hero = game.spawn(file, clip, (ActiveRagdoll::default(), own, ChildOf(parent)));
+    let hero = game.spawn(file, clip, (awake(), own, ChildOf(parent)));
     game.run(1.0);
     game.send(hero, Hit::new("chest", Vec3::X * 0.8 * game.ragdoll(hero).rig().mass()));
     let (mut path, height) = (Vec::new(), game.skeleton(hero).model().height());
@@ -179,7 +179,7 @@ fn a_scaled_parent_gives_a_ragdoll_of_the_size_that_is_drawn() {
     for scale in [0.01, 2.0] {
         let mut game = Game::usual();
         let parent = game.app.world_mut().spawn(Transform::from_scale(Vec3::splat(scale))).id();
-        let hero = game.spawn(&mannequin(), "idle", (ActiveRagdoll::default(), ChildOf(parent)));
+        let hero = game.spawn(&mannequin(), "idle", (awake(), ChildOf(parent)));
         game.run(1.0);
         let head = game.ragdoll(hero).motions()[game.body(hero, "head")].pose.translation;
         assert!((head.y / (1.8 * scale) - plain[0].y).abs() < 0.02, "{scale}: {head}");
@@ -204,7 +204,7 @@ fn a_clip_that_arrives_after_the_scene_starts_with_no_swing_from_the_rest_pose()
     let model = Model::load(mannequin()).unwrap();
     for stepping in STEPPINGS {
         let mut game = Game::new(stepping, &[144.0]);
-        let hero = game.spawn(&mannequin(), "", ActiveRagdoll::default());
+        let hero = game.spawn(&mannequin(), "", awake());
         game.run(0.2);
         let skeleton = game.skeleton(hero);
         let clip = skeleton.model().retarget(&model, model.clip("idle").unwrap()).unwrap();

@@ -2,7 +2,6 @@
 
 use bevy::camera::primitives::Aabb;
 use bevy::camera::visibility::VisibilityPlugin;
-use bevy::ecs::system::RunSystemOnce;
 use bevy::mesh::skinning::SkinnedMesh;
 use bevy::prelude::*;
 use bevy_rapier3d::prelude::*;
@@ -10,44 +9,23 @@ use sinew::State;
 use sinew::plugin::prelude::*;
 use sinew::plugin::{CharacterError, RagdollRig};
 
-use super::game::{Game, STEPPINGS, mannequin};
-
-fn cast_at_head(
-    game: &mut Game,
-    hero: Entity,
-    filter: QueryFilter<'static>,
-) -> Option<RagdollBody> {
-    let head = game.ragdoll(hero).motions()[game.body(hero, "head")].center;
-    let groups = filter.groups;
-    let cast = move |physics: ReadRapierContext, bodies: Query<&RagdollBody>| {
-        let filter = QueryFilter { groups, ..default() };
-        let (collider, _) = physics.single().ok()?.cast_ray(
-            head + Vec3::Z * 5.0,
-            Vec3::NEG_Z,
-            10.0,
-            true,
-            filter,
-        )?;
-        bodies.get(collider).ok().copied()
-    };
-    game.app.world_mut().run_system_once(cast).unwrap()
-}
+use super::game::{Game, STEPPINGS, awake, mannequin};
 
 #[test]
 fn a_ray_leads_to_the_character_and_bone_and_obeys_its_groups() {
     let mut game = Game::usual();
     let hero = game.hero("idle");
     game.run(2.0);
-    let body = cast_at_head(&mut game, hero, default()).unwrap();
+    let body = game.cast_at_head(hero, None).unwrap();
     assert_eq!((body.character, body.bone), (hero, game.skeleton(hero).bone("head").unwrap()));
 
-    let only = |group| QueryFilter::new().groups(CollisionGroups::new(Group::ALL, group));
-    assert_eq!(cast_at_head(&mut game, hero, only(Group::GROUP_3)), None);
+    let only = |group| Some(CollisionGroups::new(Group::ALL, group));
+    assert_eq!(game.cast_at_head(hero, only(Group::GROUP_3)), None);
     game.change::<ActiveRagdoll>(hero, |ragdoll| {
         ragdoll.collision_groups.memberships = Group::GROUP_3
     });
     game.run(0.1);
-    assert_eq!(cast_at_head(&mut game, hero, only(Group::GROUP_3)), Some(body));
+    assert_eq!(game.cast_at_head(hero, only(Group::GROUP_3)), Some(body));
 
     let before = game.drawn(hero, "head").translation;
     game.app.world_mut().write_message(body.hit(Vec3::NEG_Z * 20.0, before + Vec3::Y * 0.1));
@@ -169,11 +147,8 @@ fn physics_never_becomes_the_target_of_a_bone_that_nothing_animates() {
 #[test]
 fn a_mesh_thrown_twenty_metres_is_still_within_its_culling_bounds() {
     let mut game = Game::with(|app| _ = app.add_plugins(VisibilityPlugin));
-    let hero = game.spawn(
-        &mannequin(),
-        "idle",
-        ActiveRagdoll::default().with_weights(Weights::LIMP).with_reactions(false),
-    );
+    let hero =
+        game.spawn(&mannequin(), "idle", awake().with_weights(Weights::LIMP).with_reactions(false));
     game.send(hero, Blast::new(Vec3::new(-30.0, -30.0, 0.0), 1e5, 18.0));
     game.run(2.0);
     let hips = game.drawn(hero, "hips").translation;
