@@ -99,7 +99,7 @@ impl Game {
         app.finish();
         app.cleanup();
         app.world_mut()
-            .spawn((Collider::cuboid(10.0, 0.5, 10.0), Transform::from_xyz(0.0, -0.5, 0.0)));
+            .spawn((Collider::cuboid(200.0, 0.5, 200.0), Transform::from_xyz(0.0, -0.5, 0.0)));
         let mut game = Self { app, stepping, rates, frames: 0, files: Vec::new() };
         game.tick(0.0);
         game

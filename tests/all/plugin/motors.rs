@@ -59,7 +59,7 @@ fn with_sinews_player_a_hit_plays_out_as_it_does_headless() {
     let hit = Hit::new("chest", Vec3::X * 60.0);
     let mut world = PhysicsWorld::new();
     world.insert_collider(
-        ColliderBuilder::cuboid(10.0, 0.5, 10.0).translation(Vec3::Y * -0.5),
+        ColliderBuilder::cuboid(200.0, 0.5, 200.0).translation(Vec3::Y * -0.5),
         None,
     );
     let mut twin = Character::new(&model);
