@@ -18,7 +18,8 @@ fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn((scene, ActiveRagdoll::default()));
     commands.spawn((Collider::cuboid(20.0, 0.5, 20.0), Transform::from_xyz(0.0, -0.5, 0.0)));
     let eye = Transform::from_xyz(1.5, 1.5, 3.0).looking_at(Vec3::Y * 0.9, Vec3::Y);
-    commands.spawn((Camera3d::default(), DirectionalLight::default(), eye));
+    commands.spawn((Camera3d::default(), eye));
+    commands.spawn((DirectionalLight::default(), eye));
 }
 
 // Plain Bevy animation: Sinew follows whatever moves the bones.

@@ -105,6 +105,14 @@ impl Clock<'_, '_> {
         (step.dt > 0.0).then_some(step)
     }
 
+    /// The seconds that this frame has animated, if they are far more than a variable `step` covers.
+    pub fn hitch(&self, step: &Step) -> Option<f32> {
+        /// Up to this many times the step, the bodies can simply follow that much faster.
+        const MOST_HURRY: f32 = 2.5;
+        let TimestepMode::Variable { time_scale, .. } = self.mode() else { return None };
+        Some(self.delta() * time_scale).filter(|&seconds| seconds > MOST_HURRY * step.dt)
+    }
+
     /// How far through the last step of `context` this frame should show the bodies.
     pub fn fraction(&self, context: Option<Entity>) -> f32 {
         let context = context.and_then(|context| self.contexts.get(context).ok());

@@ -92,6 +92,9 @@ pub(super) fn drive(
         if has_cut {
             puppet.ragdoll_mut().expect_cut();
         }
+        if let Some(seconds) = clock.hitch(&step).filter(|_| !is_stepped) {
+            puppet.ragdoll_mut().expect_hitch(seconds);
+        }
         let is_this_frames = !is_stepped && clock.steps_with_frames();
         puppet.drive(
             if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] },

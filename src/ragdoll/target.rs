@@ -59,6 +59,8 @@ pub(super) enum Progress {
     /// It was put elsewhere and in another pose, as when a capture with root motion loops. `from`
     /// leads up to the new pose, and `abandoned` is the old one, moved by this transform.
     Restaged(Rigid),
+    /// It moved on by more time than the step has. `from` and `abandoned` are as when restaged.
+    Skipped,
 }
 
 impl TargetTrack {
@@ -105,6 +107,8 @@ impl TargetTrack {
             self.measure(rig, dt);
             self.history = History::Jumped;
             if self.has_jumped(rig, cut_expected) {
+                self.abandoned.copy_from_slice(&self.from);
+                self.velocity.copy_from_slice(&self.previous_velocity);
                 self.lead_up_to_target(rig, dt);
                 return Progress::Restaged(shift);
             }
@@ -118,6 +122,23 @@ impl TargetTrack {
             None if history == History::None => Progress::Began,
             None => Progress::Continued,
         }
+    }
+
+    /// Leaves only the last `dt` seconds of an advance that made `progress`.
+    pub fn skip(&mut self, rig: &Rig, progress: Progress, dt: f32) -> Progress {
+        if !matches!(progress, Progress::Restaged(_)) {
+            self.abandoned.copy_from_slice(&self.from);
+        }
+        self.lead_up_to_target(rig, dt);
+        match progress {
+            Progress::Teleported(shift) | Progress::Restaged(shift) => Progress::Restaged(shift),
+            _ => Progress::Skipped,
+        }
+    }
+
+    /// Where the last step's target was, in a step that made `progress`.
+    pub fn left_off(&self, progress: Progress) -> &[Rigid] {
+        if progress == Progress::Skipped { &self.abandoned } else { &self.from }
     }
 
     /// Feeds nothing forward in the next step.
@@ -162,11 +183,10 @@ impl TargetTrack {
         }
     }
 
-    /// Replaces `from` by the pose from which the last step's velocities would reach `to`.
+    /// Replaces `from` by the pose from which `velocity` would reach `to`.
     fn lead_up_to_target(&mut self, rig: &Rig, dt: f32) {
-        self.abandoned.copy_from_slice(&self.from);
         for (index, body) in rig.bodies().iter().enumerate() {
-            let (to, moved) = (self.to[index], self.previous_velocity[index] * dt);
+            let (to, moved) = (self.to[index], self.velocity[index] * dt);
             let joint = body.parent.map(|parent| self.from[parent].transform_point(body.anchor));
             self.from[index] = Rigid::new(
                 joint.unwrap_or(to.translation - Vec3::from(moved.linear)),

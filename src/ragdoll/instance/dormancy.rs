@@ -141,8 +141,8 @@ impl Ragdoll {
                 self.wake_for_this_step(physics);
                 return false;
             }
-        } else if !is_teleported && (is_denied || self.has_calmed(is_stirred, physics)) {
-            self.become_drowsy(physics.bodies);
+        } else if !is_teleported && (is_denied || self.has_calmed(is_stirred, progress, physics)) {
+            self.become_drowsy(progress, physics.bodies);
         } else {
             return false;
         }
@@ -166,9 +166,10 @@ impl Ragdoll {
             && !self.is_struck()
     }
 
-    fn has_calmed(&mut self, is_stirred: bool, physics: &Physics) -> bool {
+    fn has_calmed(&mut self, is_stirred: bool, progress: Progress, physics: &Physics) -> bool {
         let has_caps = || self.rig.bodies().iter().any(|body| body.gains.max_pin_force.is_some());
-        let is_calm = !is_stirred && self.deviation() < CALM_SHARE * self.rig.size() && !has_caps();
+        let is_calm =
+            !is_stirred && self.deviation(progress) < CALM_SHARE * self.rig.size() && !has_caps();
         let calm_seconds = &mut self.dormancy.calm_seconds;
         *calm_seconds = if is_calm { *calm_seconds + physics.parameters.dt } else { 0.0 };
         if *calm_seconds < CALM_SECONDS {
@@ -180,8 +181,9 @@ impl Ragdoll {
     }
 
     /// The farthest, in metres, that a point of a body was from its target after the last step.
-    fn deviation(&self) -> f32 {
-        let bodies = self.rig.bodies().iter().zip(&self.motions).zip(&self.target.from);
+    fn deviation(&self, progress: Progress) -> f32 {
+        let bodies =
+            self.rig.bodies().iter().zip(&self.motions).zip(self.target.left_off(progress));
         bodies
             .map(|((body, motion), target)| body.farthest_move(&motion.pose, target))
             .fold(0.0, f32::max)
@@ -204,12 +206,12 @@ impl Ragdoll {
         self.dormancy.colliders.extend(colliders.map(|collider| collider.into_raw_parts().0));
     }
 
-    fn become_drowsy(&mut self, bodies: &mut RigidBodySet) {
+    fn become_drowsy(&mut self, progress: Progress, bodies: &mut RigidBodySet) {
         self.list_colliders(bodies);
-        let seconds = self.deviation() / (FADE_SPEED * self.rig.size());
+        let seconds = self.deviation(progress) / (FADE_SPEED * self.rig.size());
         let dormancy = &mut self.dormancy;
         for ((residue, motion), target) in
-            dormancy.residues.iter_mut().zip(&self.motions).zip(&self.target.from)
+            dormancy.residues.iter_mut().zip(&self.motions).zip(self.target.left_off(progress))
         {
             *residue = target.inverse() * motion.pose;
         }

@@ -56,6 +56,8 @@ pub struct Ragdoll {
     /// Impulses for the next step, about each centre of mass.
     impulses: Vec<Spatial>,
     cut_expected: bool,
+    /// The seconds that the next target is ahead of the last, if that is more than the step.
+    hitch: f32,
     /// The bodies at the start of the last step.
     states: Vec<BodyState>,
     /// The bodies at its end.
@@ -124,6 +126,7 @@ impl Ragdoll {
             weights: vec![Weights::FULL; count],
             impulses: vec![Spatial::ZERO; count],
             cut_expected: false,
+            hitch: 0.0,
             states: vec![BodyState::default(); count],
             motions: vec![BodyMotion::default(); count],
             is_asleep: false,
@@ -231,6 +234,12 @@ impl Ragdoll {
     /// even a small jump is not taken for motion.
     pub fn expect_cut(&mut self) {
         self.cut_expected = true;
+    }
+
+    /// Says that the next target is `seconds` on from the last, though the step will be shorter, as
+    /// after a very slow frame. Pinned bodies skip the difference with it, and do not race after it.
+    pub fn expect_hitch(&mut self, seconds: f32) {
+        self.hitch = if seconds.is_finite() { seconds } else { 0.0 };
     }
 
     /// What reactions multiply each body's weights by. Values are held to between 0 and 1.

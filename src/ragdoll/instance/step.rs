@@ -31,8 +31,12 @@ impl Ragdoll {
         }
         self.slacken_loose_bodies();
         let weights_changed = self.update_weights(dt);
-        let progress =
-            self.target.advance(&self.rig, target, dt, std::mem::take(&mut self.cut_expected));
+        let span = std::mem::take(&mut self.hitch).max(dt);
+        let mut progress =
+            self.target.advance(&self.rig, target, span, std::mem::take(&mut self.cut_expected));
+        if span > dt {
+            progress = self.target.skip(&self.rig, progress, dt);
+        }
         let substeps = self.ask_for_substeps(&mut physics);
         self.timing = self.timing.next(dt, substeps);
         let was_dormant = self.is_dormant();
@@ -125,17 +129,21 @@ impl Ragdoll {
                     body.set_linvel(shift.rotation * body.linvel(), true);
                     body.set_angvel(shift.rotation * body.angvel(), true);
                 }
+                Progress::Skipped => break,
                 _ => return,
             }
         }
-        if matches!(progress, Progress::Restaged(_)) && self.broken.is_empty() {
+        if matches!(progress, Progress::Restaged(_) | Progress::Skipped) && self.broken.is_empty() {
             self.restage(bodies);
         }
     }
 
-    /// Turns each joint as its target has turned, as far as it is held. The bodies are being
-    /// teleported anyway, and would otherwise spend half a second catching up with the new pose.
+    /// Turns each joint as its target has turned, as far as it is held. The bodies would
+    /// otherwise spend half a second catching up with the new pose.
     fn restage(&mut self, bodies: &mut RigidBodySet) {
+        if self.weights.iter().all(|weights| weights.pin == 0.0) {
+            return;
+        }
         let (old, new) = (&self.target.abandoned, &self.target.from);
         for (state, &handle) in self.states.iter_mut().zip(&self.handles) {
             state.pose = Rigid::from(*bodies[handle].position());

@@ -216,3 +216,17 @@ fn a_clip_that_arrives_after_the_scene_starts_with_no_swing_from_the_rest_pose()
         });
     }
 }
+
+#[test]
+fn very_slow_frames_still_show_the_clip_and_let_it_go_dormant() {
+    let model = Model::load(mannequin()).unwrap();
+    for rates in [&[5.0][..], &[60.0, 60.0, 60.0, 4.0, 60.0, 11.0]] {
+        let mut game = Game::new(Stepping::Variable, rates);
+        let hero = game.hero("walk");
+        let [bodies, drawn] = errors(&mut game, hero, &model, "walk");
+        assert!(bodies < 0.5 && drawn < 0.5, "{rates:?}: bodies {bodies}°, drawn {drawn}°");
+        game.change::<ActiveRagdoll>(hero, |ragdoll| ragdoll.dormancy = true);
+        game.run(1.0);
+        assert!(game.ragdoll(hero).is_dormant(), "{rates:?}");
+    }
+}
