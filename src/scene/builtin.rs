@@ -33,13 +33,18 @@ pub fn builtin_scenes() -> impl Iterator<Item = &'static str> {
     SCENES.iter().map(|&(name, _)| name)
 }
 
+/// The names of the built-in characters.
+pub fn builtin_characters() -> impl Iterator<Item = &'static str> {
+    CHARACTERS.iter().map(|&(name, _)| name)
+}
+
 pub(super) fn scene_text(name: &str) -> Option<&'static str> {
     SCENES.iter().find(|(candidate, _)| *candidate == name).map(|&(_, text)| text)
 }
 
 /// The error for a bare word that is neither a file nor built in.
 pub(super) fn unknown(name: &Path) -> Error {
-    let choices = builtin_scenes().chain(CHARACTERS.iter().map(|&(name, _)| name));
+    let choices = builtin_scenes().chain(builtin_characters());
     Error::unknown_name("file, built-in scene or character", &name.to_string_lossy(), choices)
 }
 
@@ -86,7 +91,7 @@ impl ModelSource {
         match self {
             Self::BuiltIn { glb, .. } => Model::from_bytes(glb),
             Self::File(path) if is_bare_word(path) && !path.exists() => {
-                let choices = CHARACTERS.iter().map(|&(name, _)| name);
+                let choices = builtin_characters();
                 Err(Error::unknown_name(
                     "file or built-in character",
                     &path.to_string_lossy(),

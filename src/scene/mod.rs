@@ -3,6 +3,7 @@
 mod builtin;
 mod crowd;
 mod description;
+mod director;
 mod expect;
 mod hills;
 mod markers;
@@ -15,9 +16,10 @@ mod stage;
 mod timeline;
 mod trace;
 
-pub use builtin::{ModelSource, builtin_scenes, load_model};
+pub use builtin::{ModelSource, builtin_characters, builtin_scenes, load_model};
 pub use crowd::Crowd;
 pub use description::{Actor, Camera, MOST_CHARACTERS, Scene, World};
+pub use director::{Director, Troupe};
 pub use expect::{Bound, Measure, Verdict};
 pub use markers::{Marker, Markers};
 pub use motors::MotorEntry;

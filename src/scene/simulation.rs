@@ -3,13 +3,14 @@
 use std::time::{Duration, Instant};
 
 use glam::Vec3;
-use rapier3d::prelude::{PhysicsWorld, RigidBodySet};
+use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle, RigidBodySet};
 use rayon::prelude::*;
 
 use super::expect::Watch;
-use super::{Action, Actor, CastMember, Event, Markers, Report, Stage, Timeline};
+use super::{Actor, CastMember, Director, Markers, Prop, Report, Stage, Troupe};
+use crate::motor::Layer;
 use crate::ragdoll::{Ragdoll, limit_awake};
-use crate::reaction::Hold;
+use crate::skeleton::Animator;
 use crate::{Character, Puppet, Result};
 
 /// Fewer characters than this are not worth handing to another thread.
@@ -18,20 +19,15 @@ const CHARACTERS_PER_TASK: usize = 16;
 /// A [`Stage`] running in its own Rapier world. Large casts are animated on rayon's threads,
 /// with the same result for any number of them.
 pub struct Simulation {
-    stage: Stage,
+    director: Director,
     world: PhysicsWorld,
     characters: Vec<Character>,
-    /// How fast each character is carried along.
-    velocities: Vec<Vec3>,
-    timeline: Timeline,
-    markers: Markers,
     watches: Vec<Watch>,
     totals: Totals,
 }
 
 #[derive(Default)]
 struct Totals {
-    steps: u64,
     wall_time: Duration,
     error_sum: f64,
     error_count: u64,
@@ -49,19 +45,16 @@ impl Simulation {
         world.gravity = Vec3::NEG_Y * scene.world.gravity;
         world.integration_parameters.dt = scene.hz.recip();
         scene.props_and_floor().for_each(|prop| _ = prop.spawn(&mut world));
-        let markers = Markers::new(scene);
+        let director = Director::new(stage);
         let characters = scene
             .characters
             .iter()
             .zip(stage.cast())
-            .map(|(actor, member)| spawn(actor, member, &markers, &mut world));
+            .map(|(actor, member)| spawn(actor, member, director.markers(), &mut world));
         Ok(Self {
             characters: characters.collect::<Result<_>>().map_err(|error| scene.locate(error))?,
-            stage: stage.clone(),
+            director,
             world,
-            velocities: scene.characters.iter().map(|actor| actor.velocity).collect(),
-            timeline: Timeline::new(scene),
-            markers,
             watches: Watch::all(scene)?,
             totals: Totals::default(),
         })
@@ -77,24 +70,17 @@ impl Simulation {
 
     /// Whether the scene's time is up. It can be stepped further all the same.
     pub fn is_finished(&self) -> bool {
-        self.totals.steps >= self.stage.scene().steps()
+        self.director.steps() >= self.director.stage().scene().steps()
     }
 
     /// Plays the events that are due, and takes one step.
     pub fn step(&mut self) -> Result<()> {
-        while let Some(event) = self.timeline.next_due(self.totals.steps) {
-            self.play(&event)?;
-        }
         let started = Instant::now();
+        let (characters, world) = (&mut self.characters, &mut self.world);
+        self.director.before_step(&mut Company { characters, world })?;
         let dt = self.world.integration_parameters.dt;
-        for (character, &velocity) in self.characters.iter_mut().zip(&self.velocities) {
-            let mut placement = character.placement();
-            placement.translation += velocity * dt;
-            character.set_placement(placement);
-        }
-        self.move_targets(dt)?;
         for_each(&mut self.characters, |character| character.animate_in(dt, &self.world));
-        if let Some(most) = self.stage.scene().budget {
+        if let Some(most) = self.director.stage().scene().budget {
             let puppets = self.characters.iter_mut().filter_map(Character::puppet_mut);
             limit_awake(puppets.map(Puppet::ragdoll_mut), most);
         }
@@ -102,7 +88,6 @@ impl Simulation {
         self.world.step();
         for_each(&mut self.characters, |character| character.after_step_in(&self.world));
         self.totals.wall_time += started.elapsed();
-        self.totals.steps += 1;
 
         self.characters
             .iter()
@@ -115,7 +100,7 @@ impl Simulation {
 
     /// Simulated seconds so far.
     pub fn time(&self) -> f32 {
-        (self.totals.steps as f64 / f64::from(self.stage.scene().hz)) as f32
+        self.director.time()
     }
 
     /// The characters, in the scene's order.
@@ -130,12 +115,12 @@ impl Simulation {
 
     /// Where the scene's targets are.
     pub fn markers(&self) -> &Markers {
-        &self.markers
+        self.director.markers()
     }
 
     /// The scene's targets, to move between steps.
     pub fn markers_mut(&mut self) -> &mut Markers {
-        &mut self.markers
+        self.director.markers_mut()
     }
 
     /// The Rapier world.
@@ -148,7 +133,7 @@ impl Simulation {
         let totals = &self.totals;
         let ragdolls = self.characters.iter().filter_map(Character::ragdoll);
         Report {
-            steps: totals.steps,
+            steps: self.director.steps(),
             seconds: self.time(),
             characters: self.characters.len(),
             bodies: ragdolls.map(|ragdoll| ragdoll.handles().len()).sum(),
@@ -159,55 +144,45 @@ impl Simulation {
             peak_error_degrees: totals.peak_error.to_degrees(),
             max_joint_gap_metres: totals.joint_gap,
             max_offset_metres: totals.offset,
-            step_microseconds: totals.wall_time.as_secs_f32() * 1e6 / totals.steps.max(1) as f32,
+            step_microseconds: totals.wall_time.as_secs_f32() * 1e6
+                / self.director.steps().max(1) as f32,
             state_hash: format!("{:016x}", state_hash(&self.world.bodies)),
             states: self.characters.iter().map(|character| character.state().name()).collect(),
             expectations: self
                 .watches
                 .iter()
-                .flat_map(|watch| watch.verdicts(self.stage.scene()))
+                .flat_map(|watch| watch.verdicts(self.director.stage().scene()))
                 .collect(),
         }
     }
+}
 
-    fn move_targets(&mut self, dt: f32) -> Result<()> {
-        self.markers.advance(dt);
-        for (actor, character) in self.stage.scene().characters.iter().zip(&mut self.characters) {
-            for entry in &actor.motors {
-                if let Ok(layer) = character.layer_mut(entry.layer_name()) {
-                    entry.aim(layer, &self.markers)?;
-                }
-            }
-        }
-        Ok(())
+struct Company<'a> {
+    characters: &'a mut [Character],
+    world: &'a mut PhysicsWorld,
+}
+
+impl Troupe for Company<'_> {
+    fn add_prop(&mut self, prop: &Prop) -> RigidBodyHandle {
+        prop.spawn(self.world)
     }
 
-    fn play(&mut self, event: &Event) -> Result<()> {
-        if let Action::MoveTarget { target, to, over } = &event.action {
-            self.markers.send(target, *to, *over)?;
-        }
-        if let Action::Throw(prop) = &event.action {
-            prop.spawn(&mut self.world);
-        }
-        for index in self.stage.scene().characters_named(event.who.as_deref())? {
-            let character = &mut self.characters[index];
-            if let Some(Ok(layer)) = event.action.motor().map(|name| character.layer_mut(name)) {
-                event.action.change_motor(layer, &self.stage.cast()[index].model)?;
-            }
-            match (&event.action, event.action.command()) {
-                (_, Some(command)) if character.ragdoll().is_some() => character.apply(command)?,
-                (Action::Play { clip, fade }, _) => character.play(clip, *fade)?,
-                (Action::Hold { bone, prop }, _) => {
-                    if let Some(puppet) = character.puppet_mut() {
-                        let prop = prop.held_by(bone, puppet.ragdoll())?.spawn(&mut self.world);
-                        puppet.apply(Hold::new(bone.clone(), prop))?;
-                    }
-                }
-                (Action::Move { velocity }, _) => self.velocities[index] = *velocity,
-                _ => {}
-            }
-        }
-        Ok(())
+    fn carry(&mut self, character: usize, by: Vec3) {
+        let mut placement = self.characters[character].placement();
+        placement.translation += by;
+        self.characters[character].set_placement(placement);
+    }
+
+    fn animator(&mut self, character: usize) -> Option<&mut Animator> {
+        Some(self.characters[character].animator_mut())
+    }
+
+    fn layer(&mut self, character: usize, name: &str) -> Option<&mut Layer> {
+        self.characters[character].layer_mut(name).ok()
+    }
+
+    fn puppet(&mut self, character: usize) -> Option<&mut Puppet> {
+        self.characters[character].puppet_mut()
     }
 }
 
@@ -235,11 +210,7 @@ fn spawn(
     world: &mut PhysicsWorld,
 ) -> Result<Character> {
     let mut character = Character::new(&member.model);
-    if let Some(clip) = &actor.clip {
-        character.play(clip, 0.0)?;
-    }
-    let duration = character.animator().clip().map_or(0.0, |clip| clip.duration());
-    character.animator_mut().seek(actor.phase * duration);
+    *character.animator_mut() = actor.animator(&member.model)?;
     character.set_placement(actor.placement());
     let [early, late] = actor.motor_stacks(&member.model, markers)?;
     *character.motors_mut() = early;
@@ -248,10 +219,7 @@ fn spawn(
         character.spawn(rig, world)?;
     }
     if let Some(puppet) = character.puppet_mut() {
-        puppet.set_reactions(actor.reactions);
-        puppet.ragdoll_mut().set_dormancy(actor.dormancy);
-        puppet.ragdoll_mut().set_priority(actor.priority);
-        actor.weights.iter().try_for_each(|change| puppet.apply(change.clone()))?;
+        actor.prepare(puppet)?;
     }
     Ok(character)
 }

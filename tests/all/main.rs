@@ -21,3 +21,4 @@ mod roles;
 mod run_command;
 mod scenes;
 mod springs;
+mod viewer;

@@ -1,17 +1,20 @@
 //! The `sinew` command.
 
+mod launch;
 mod options;
 mod output;
 mod plot;
 mod rig;
 mod run;
 mod tune;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-/// Active ragdolls and procedural animation.
+/// Active ragdolls and procedural animation. With no command, it opens the viewer.
 #[derive(Parser)]
 #[command(
     version,
@@ -24,6 +27,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    View(launch::ViewArgs),
     Run(run::RunArgs),
     Rig(rig::RigArgs),
     Tune(tune::TuneArgs),
@@ -31,10 +35,11 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Some(Command::View(args)) => launch::run(&args),
         Some(Command::Run(args)) => run::run(&args),
         Some(Command::Rig(args)) => rig::run(&args).map(|()| ExitCode::SUCCESS),
         Some(Command::Tune(args)) => tune::run(&args),
-        None => run::run(&run::RunArgs::default()),
+        None => launch::run(&launch::ViewArgs::default()),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error}");

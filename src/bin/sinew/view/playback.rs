@@ -1,0 +1,199 @@
+//! Plays a [`Stage`] in a Bevy world, step for step as the headless runner does. It draws nothing.
+
+use std::time::Duration;
+
+use bevy::prelude::*;
+use bevy_rapier3d::plugin::context::{DefaultRapierContext, RapierContextSimulation};
+use bevy_rapier3d::plugin::systems::init_rigid_bodies;
+use bevy_rapier3d::prelude::*;
+use sinew::Puppet;
+use sinew::math::{LocalTransform, Rigid};
+use sinew::motor::Layer;
+use sinew::plugin::RagdollRig;
+use sinew::plugin::prelude::*;
+use sinew::ragdoll::limit_awake;
+use sinew::rapier3d::prelude::RigidBodyHandle;
+use sinew::scene::{Director, Prop, Stage, Troupe};
+use sinew::skeleton::Animator;
+
+pub fn plugin(app: &mut App) {
+    let physics = RapierPhysicsPlugin::<NoUserData>::default()
+        .with_custom_initialization(RapierContextInitialization::NoAutomaticRapierContext)
+        .in_fixed_schedule();
+    app.insert_resource(TimestepMode::Fixed { dt: 1.0 / 60.0, substeps: 1 })
+        .add_plugins((physics, SinewPlugin::default()))
+        .add_systems(
+            FixedUpdate,
+            (
+                (direct, keep_to_budget).chain().before(PhysicsSet::SyncBackend),
+                start_when_ready.after(SinewSystems::Read),
+            )
+                .run_if(resource_exists::<Playback>),
+        );
+}
+
+/// The scene that is playing.
+#[derive(Resource)]
+pub struct Playback {
+    pub director: Director,
+    /// Each character's entity, in the scene's order.
+    pub players: Vec<Entity>,
+    /// Time stands still until every character has loaded.
+    pub has_started: bool,
+}
+
+/// On whatever goes when the scene ends.
+#[derive(Component, Default)]
+pub struct OnStage;
+
+/// One of the scene's characters. It waits for someone to give it a [`CharacterModel`].
+#[derive(Component)]
+#[require(OnStage)]
+pub struct Player {
+    pub index: usize,
+}
+
+/// A prop's rigid body.
+#[derive(Component)]
+#[require(OnStage)]
+pub struct PropBody(pub Prop);
+
+pub fn transform(pose: Rigid) -> Transform {
+    LocalTransform::from(pose).into()
+}
+
+/// Replaces whatever is playing with `stage`, in a new physics world.
+pub fn begin(world: &mut World, stage: &Stage) -> sinew::Result<()> {
+    let old: Vec<_> = world.query_filtered::<Entity, With<OnStage>>().iter(world).collect();
+    old.into_iter().for_each(|entity| _ = world.try_despawn(entity));
+
+    let scene = stage.scene();
+    let mut configuration = RapierConfiguration::new(1.0);
+    configuration.gravity = Vec3::NEG_Y * scene.world.gravity;
+    configuration.physics_pipeline_active = false;
+    world.spawn((OnStage, DefaultRapierContext, RapierContextSimulation::default(), configuration));
+    world.insert_resource(TimestepMode::Fixed { dt: scene.hz.recip(), substeps: 1 });
+    world.resource_mut::<Time<Fixed>>().set_timestep_hz(scene.hz.into());
+
+    scene.props_and_floor().for_each(|prop| _ = spawn_prop(world, &prop));
+    let director = Director::new(stage);
+    let players = (0..stage.cast().len()).map(|index| spawn_player(world, &director, index));
+    let players = players.collect::<sinew::Result<_>>()?;
+    world.insert_resource(Playback { director, players, has_started: false });
+    Ok(())
+}
+
+fn spawn_player(world: &mut World, director: &Director, index: usize) -> sinew::Result<Entity> {
+    let stage = director.stage();
+    let (actor, member) = (&stage.scene().characters[index], &stage.cast()[index]);
+    let mut motors = Motors::default();
+    [motors.early, motors.late] = actor.motor_stacks(&member.model, director.markers())?;
+    let clips = ClipPlayer(actor.animator(&member.model)?);
+    let mut player = world.spawn((Player { index }, transform(actor.placement()), clips, motors));
+    if let Some(rig) = &member.rig {
+        let ragdoll = ActiveRagdoll::default().with_reactions(actor.reactions);
+        player.insert((RagdollRig(rig.clone()), ragdoll));
+    }
+    Ok(player.id())
+}
+
+pub fn spawn_prop(world: &mut World, prop: &Prop) -> Entity {
+    let place = transform(prop.pose());
+    let mut body = world.spawn((PropBody(prop.clone()), place, GlobalTransform::from(place)));
+    match prop.mass {
+        Some(_) => {
+            body.insert((RigidBody::Dynamic, Velocity::linear(prop.velocity), Ccd::enabled()))
+        }
+        None => body.insert(RigidBody::Fixed),
+    };
+    let pieces = prop.pieces();
+    let count = pieces.len();
+    let mass = ColliderMassProperties::Mass(prop.mass.unwrap_or(0.0) / count as f32);
+    for (shape, offset) in pieces {
+        let collider = (Collider::from(shape), mass, Friction::coefficient(prop.friction));
+        if count == 1 && offset == Vec3::ZERO {
+            body.insert(collider);
+        } else {
+            body.with_child((collider, Transform::from_translation(offset)));
+        }
+    }
+    body.id()
+}
+
+type Readiness = (Has<BoundSkeleton>, Has<ActiveRagdoll>, Has<RagdollPuppet>);
+
+fn start_when_ready(
+    mut playback: ResMut<Playback>,
+    players: Query<Readiness, With<Player>>,
+    mut starters: Query<(&Player, &mut Motors, Option<&mut RagdollPuppet>)>,
+    mut configuration: Single<&mut RapierConfiguration>,
+    mut time: ResMut<Time<Fixed>>,
+) {
+    let is_ready = |(is_bound, wants_bodies, has_bodies)| is_bound && wants_bodies == has_bodies;
+    if playback.has_started || !players.iter().all(is_ready) {
+        return;
+    }
+    playback.has_started = true;
+    configuration.physics_pipeline_active = true;
+    for (player, mut motors, puppet) in &mut starters {
+        // Late motors run with frames, and so have run while the scene loaded.
+        motors.late.reset();
+        let actor = &playback.director.stage().scene().characters[player.index];
+        if let Some(Err(error)) = puppet.map(|mut puppet| actor.prepare(&mut puppet)) {
+            error!("{error}");
+        }
+    }
+    // Frames then fall on the end of each step, not on its start, when they are a step apart.
+    let (overstep, timestep) = (time.overstep(), time.timestep());
+    time.discard_overstep(overstep);
+    time.accumulate_overstep(timestep - Duration::from_nanos(1));
+}
+
+fn direct(world: &mut World) {
+    world.resource_scope(|world, playback: Mut<Playback>| {
+        let Playback { director, players, has_started } = playback.into_inner();
+        if *has_started && let Err(error) = director.before_step(&mut Company { world, players }) {
+            error!("{error}");
+        }
+    });
+}
+
+fn keep_to_budget(playback: Res<Playback>, mut puppets: Query<&mut RagdollPuppet>) {
+    if let Some(most) = playback.director.stage().scene().budget {
+        limit_awake(puppets.iter_mut().map(|puppet| puppet.into_inner().ragdoll_mut()), most);
+    }
+}
+
+struct Company<'a> {
+    world: &'a mut World,
+    players: &'a [Entity],
+}
+
+impl Troupe for Company<'_> {
+    fn add_prop(&mut self, prop: &Prop) -> RigidBodyHandle {
+        let body = spawn_prop(self.world, prop);
+        // A hand that is to hold it needs its handle before bevy_rapier would make one.
+        self.world.run_system_cached(init_rigid_bodies).ok();
+        self.world
+            .get::<RapierRigidBodyHandle>(body)
+            .map_or(RigidBodyHandle::invalid(), |body| body.0)
+    }
+
+    fn carry(&mut self, character: usize, by: Vec3) {
+        if let Some(mut transform) = self.world.get_mut::<Transform>(self.players[character]) {
+            transform.translation += by;
+        }
+    }
+
+    fn animator(&mut self, character: usize) -> Option<&mut Animator> {
+        Some(&mut self.world.get_mut::<ClipPlayer>(self.players[character])?.into_inner().0)
+    }
+
+    fn layer(&mut self, character: usize, name: &str) -> Option<&mut Layer> {
+        self.world.get_mut::<Motors>(self.players[character])?.into_inner().layer_mut(name).ok()
+    }
+
+    fn puppet(&mut self, character: usize) -> Option<&mut Puppet> {
+        Some(self.world.get_mut::<RagdollPuppet>(self.players[character])?.into_inner())
+    }
+}

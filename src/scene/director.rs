@@ -1,0 +1,155 @@
+//! What a scene's script means, for whatever engine plays it.
+
+use glam::Vec3;
+use rapier3d::prelude::RigidBodyHandle;
+
+use super::{Action, Actor, Event, Markers, Prop, Stage, Timeline};
+use crate::motor::Layer;
+use crate::reaction::Hold;
+use crate::skeleton::{Animator, Model};
+use crate::{Puppet, Result};
+
+/// The world that a [`Director`] acts on. Characters go by their index in the scene.
+pub trait Troupe {
+    /// Adds a prop to the physics world.
+    fn add_prop(&mut self, prop: &Prop) -> RigidBodyHandle;
+    /// Moves a character's placement by so many metres.
+    fn carry(&mut self, character: usize, by: Vec3);
+    /// A character's clip player.
+    fn animator(&mut self, character: usize) -> Option<&mut Animator>;
+    /// A character's motor of this name, if it has one.
+    fn layer(&mut self, character: usize, name: &str) -> Option<&mut Layer>;
+    /// A character's ragdoll, if it has one.
+    fn puppet(&mut self, character: usize) -> Option<&mut Puppet>;
+}
+
+/// Plays a scene's timeline, moves its targets and carries its characters, one step at a time.
+#[derive(Clone, Debug)]
+pub struct Director {
+    stage: Stage,
+    timeline: Timeline,
+    markers: Markers,
+    /// How fast each character is carried along.
+    velocities: Vec<Vec3>,
+    steps: u64,
+}
+
+impl Director {
+    /// At the start of the scene.
+    pub fn new(stage: &Stage) -> Self {
+        let scene = stage.scene();
+        Self {
+            stage: stage.clone(),
+            timeline: Timeline::new(scene),
+            markers: Markers::new(scene),
+            velocities: scene.characters.iter().map(|actor| actor.velocity).collect(),
+            steps: 0,
+        }
+    }
+
+    /// Does all that the scene asks for ahead of the coming step, and counts that step.
+    pub fn before_step(&mut self, troupe: &mut impl Troupe) -> Result<()> {
+        while let Some(event) = self.timeline.next_due(self.steps) {
+            self.play(&event, troupe)?;
+        }
+        self.steps += 1;
+        let scene = self.stage.scene();
+        let dt = scene.hz.recip();
+        self.markers.advance(dt);
+        for (index, (actor, &velocity)) in scene.characters.iter().zip(&self.velocities).enumerate()
+        {
+            if velocity != Vec3::ZERO {
+                troupe.carry(index, velocity * dt);
+            }
+            for entry in &actor.motors {
+                if let Some(layer) = troupe.layer(index, entry.layer_name()) {
+                    entry.aim(layer, &self.markers)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// What it plays.
+    pub fn stage(&self) -> &Stage {
+        &self.stage
+    }
+
+    /// Steps so far.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Simulated seconds so far.
+    pub fn time(&self) -> f32 {
+        (self.steps as f64 / f64::from(self.stage.scene().hz)) as f32
+    }
+
+    /// Where the scene's targets are.
+    pub fn markers(&self) -> &Markers {
+        &self.markers
+    }
+
+    /// The scene's targets, to move between steps.
+    pub fn markers_mut(&mut self) -> &mut Markers {
+        &mut self.markers
+    }
+
+    fn play(&mut self, event: &Event, troupe: &mut impl Troupe) -> Result<()> {
+        match &event.action {
+            Action::MoveTarget { target, to, over } => self.markers.send(target, *to, *over)?,
+            Action::Throw(prop) => _ = troupe.add_prop(prop),
+            action => {
+                for index in self.stage.scene().characters_named(event.who.as_deref())? {
+                    self.play_on(index, action, troupe)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn play_on(&mut self, index: usize, action: &Action, troupe: &mut impl Troupe) -> Result<()> {
+        let model = &self.stage.cast()[index].model;
+        if let Some(layer) = action.motor().and_then(|name| troupe.layer(index, name)) {
+            action.change_motor(layer, model)?;
+        }
+        let command = match action {
+            Action::Play { clip, fade } => {
+                if let Some(animator) = troupe.animator(index) {
+                    animator.play(Some(model.clip(clip)?.clone()), *fade);
+                }
+                None
+            }
+            Action::Move { velocity } => {
+                self.velocities[index] = *velocity;
+                None
+            }
+            Action::Hold { bone, prop } => {
+                let held = troupe.puppet(index).map(|puppet| prop.held_by(bone, puppet.ragdoll()));
+                held.transpose()?.map(|prop| Hold::new(bone.clone(), troupe.add_prop(&prop)).into())
+            }
+            _ => action.command(),
+        };
+        command.zip(troupe.puppet(index)).map_or(Ok(()), |(command, puppet)| puppet.apply(command))
+    }
+}
+
+impl Actor {
+    /// Its clip player, as the scene starts.
+    pub fn animator(&self, model: &Model) -> Result<Animator> {
+        let named = self.clip.as_deref().map(|name| model.clip(name)).transpose()?;
+        let clip = named.or(model.default_clip());
+        let mut animator = Animator::default();
+        animator.play(clip.cloned(), 0.0);
+        animator.seek(self.phase * clip.map_or(0.0, |clip| clip.duration()));
+        Ok(animator)
+    }
+
+    /// Gives its new ragdoll the settings and weights that it starts with.
+    pub fn prepare(&self, puppet: &mut Puppet) -> Result<()> {
+        puppet.set_reactions(self.reactions);
+        puppet.ragdoll_mut().set_dormancy(self.dormancy);
+        puppet.ragdoll_mut().set_priority(self.priority);
+        self.weights.iter().try_for_each(|change| puppet.apply(change.clone()))
+    }
+}
