@@ -3,13 +3,14 @@
 use glam::{Quat, Vec3};
 use rapier3d::prelude::{
     GenericJoint, ImpulseJointHandle, ImpulseJointSet, JointAxis, MotorModel, RigidBodyHandle,
+    RigidBodySet,
 };
 
 use super::target::TargetTrack;
 use super::{Rig, Weights};
 use crate::math::{Rigid, rotation_between};
 
-/// One body's effort in one step. The body's weights scale all of it but the tether.
+/// One body's effort in one step. The body's weights scale all of it but what a tether does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Effort {
     /// What multiplies the muscle's frequency.
@@ -18,10 +19,14 @@ pub(crate) struct Effort {
     pub pin: f32,
     pub brace: Option<Brace>,
     pub tether: Option<Tether>,
+    /// N·m·s against each rad/s of its spin. A light body that a tether stretches would chatter
+    /// without it, since the solve knows nothing of the stiffness that tension gives.
+    pub steadying: f32,
 }
 
 impl Effort {
-    pub const USUAL: Self = Self { muscle: 1.0, pin: 1.0, brace: None, tether: None };
+    pub const USUAL: Self =
+        Self { muscle: 1.0, pin: 1.0, brace: None, tether: None, steadying: 0.0 };
 }
 
 /// A muscle that Rapier solves along with the contacts, so that a limb can bear a load.
@@ -34,6 +39,16 @@ pub(crate) struct Brace {
     pub damping: f32,
     /// In N·m.
     pub most_torque: f32,
+    /// What it gives on top of its spring, on the body, in N·m about world axes.
+    pub torque: Vec3,
+    /// Whether its damper pulls toward the target's speed, and not toward rest.
+    pub follows_speed: bool,
+}
+
+impl Brace {
+    pub fn new(stiffness: f32, damping: f32, most_torque: f32) -> Self {
+        Self { stiffness, damping, most_torque, torque: Vec3::ZERO, follows_speed: true }
+    }
 }
 
 /// A spring from a point of a body to a point in the world, solved with the whole tree.
@@ -67,7 +82,7 @@ impl Braces {
         rig: &Rig,
         target: &TargetTrack,
         (efforts, weights): (&[Effort], &[Weights]),
-        handles: &[RigidBodyHandle],
+        (handles, bodies): (&[RigidBodyHandle], &RigidBodySet),
         dt: f32,
         set: &mut ImpulseJointSet,
     ) {
@@ -82,6 +97,10 @@ impl Braces {
                 |poses: &[Rigid]| poses[parent].rotation.inverse() * poses[index].rotation;
             let (from, to) = (relative(&target.from), relative(&target.to));
             let spin = to.inverse() * rotation_between(from, to) / dt;
+            // A damper that is asked for more speed than it gets gives a steady torque.
+            let axes = bodies[handles[parent]].rotation() * to;
+            let spin = spin * f32::from(brace.follows_speed)
+                + axes.inverse() * brace.torque / brace.damping.max(f32::MIN_POSITIVE);
             let most_torque = brace.most_torque.min(body.gains.max_torque.unwrap_or(f32::MAX));
             let joint = describe(Brace { most_torque, ..brace }, strength, body.anchor, to, spin);
             match motor.and_then(|motor| set.get_mut(motor, false)) {

@@ -16,6 +16,8 @@ pub struct RapierGround<'a> {
     colliders: &'a ColliderSet,
     ignored: &'a [RigidBodyHandle],
     groups: Option<InteractionGroups>,
+    /// The least mass of a dynamic body that is ground, in kilograms.
+    least_mass: f32,
 }
 
 impl<'a> RapierGround<'a> {
@@ -29,7 +31,15 @@ impl<'a> RapierGround<'a> {
         bodies: &'a RigidBodySet,
         colliders: &'a ColliderSet,
     ) -> Self {
-        Self { broad_phase, narrow_phase, bodies, colliders, ignored: &[], groups: None }
+        Self {
+            broad_phase,
+            narrow_phase,
+            bodies,
+            colliders,
+            ignored: &[],
+            groups: None,
+            least_mass: 0.0,
+        }
     }
 
     /// The same ground without these bodies: the character's own.
@@ -42,14 +52,17 @@ impl<'a> RapierGround<'a> {
         self.bodies
     }
 
-    /// The same ground without what a collider in these groups passes through.
-    pub(crate) fn colliding_as(self, groups: Option<InteractionGroups>) -> Self {
-        Self { groups, ..self }
+    /// The same ground without what a collider in these groups passes through, and without
+    /// dynamic bodies under `least_mass` kilograms.
+    pub(crate) fn bearing(self, groups: Option<InteractionGroups>, least_mass: f32) -> Self {
+        Self { groups, least_mass, ..self }
     }
 
     fn is_footing(&self, collider: &Collider) -> bool {
-        let is_loose =
-            |body: &RigidBody| body.is_dynamic() && body.linvel().length() > Self::FASTEST_FOOTING;
+        let is_loose = |body: &RigidBody| {
+            body.is_dynamic()
+                && (body.linvel().length() > Self::FASTEST_FOOTING || body.mass() < self.least_mass)
+        };
         let is_unfit =
             |body| self.ignored.contains(&body) || self.bodies.get(body).is_some_and(is_loose);
         collider.is_enabled()

@@ -57,9 +57,9 @@ impl Joints {
         Self(rig.bodies().iter().enumerate().filter_map(joint).collect())
     }
 
-    /// The joint of `body`, which is not the first.
-    pub fn handle(&self, body: usize) -> ImpulseJointHandle {
-        self.0[body - 1].handle
+    /// The joint of `body`, which is not the first. A dormant ragdoll has none.
+    pub fn handle(&self, body: usize) -> Option<ImpulseJointHandle> {
+        self.0.get(body - 1).map(|joint| joint.handle)
     }
 
     pub fn remove(&mut self, set: &mut ImpulseJointSet) {

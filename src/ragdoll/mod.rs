@@ -24,9 +24,9 @@ pub use instance::{BodyMotion, Ragdoll, limit_awake};
 pub use physics::Physics;
 pub(crate) use profile::check_positive;
 pub use profile::{
-    BodyProfile, ContactSettings, DeathSettings, Drive, FallSettings, FlinchSettings, Gains,
-    GetUpSettings, GrabSettings, Joint, JointFrames, Limits, Profile, ReactionSettings, Shape,
-    StaggerSettings,
+    BalanceSettings, BodyProfile, ContactSettings, DeathSettings, Drive, FallSettings,
+    FlinchSettings, Gains, GetUpSettings, GrabSettings, Joint, JointFrames, Limits, Profile,
+    ReactionSettings, Shape, StaggerSettings,
 };
 pub use rig::{Rig, RigBody};
 pub use weights::{Part, WeightChange, Weights};

@@ -141,6 +141,10 @@ impl TargetTrack {
         if progress == Progress::Skipped { &self.abandoned } else { &self.from }
     }
 
+    pub fn has_begun(&self) -> bool {
+        self.history != History::None
+    }
+
     /// Feeds nothing forward in the next step.
     pub fn coast(&mut self) {
         self.coasts = true;

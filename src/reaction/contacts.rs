@@ -32,8 +32,8 @@ pub(super) struct Contacts {
     borne: Vec<f32>,
     /// Whether anything pushes on it that it does not stand on.
     pub is_pressed: bool,
-    /// Whether anything touches it at all.
-    pub is_touching: bool,
+    /// Whether anything touches each body.
+    touched: Vec<bool>,
     /// The velocity of the moving platform that it is on, if any.
     pub platform_velocity: Vec3,
 }
@@ -44,13 +44,21 @@ impl Contacts {
             impacts: Vec::with_capacity(bodies),
             borne: vec![0.0; bodies],
             is_pressed: false,
-            is_touching: false,
+            touched: vec![false; bodies],
             platform_velocity: Vec3::ZERO,
         }
     }
 
     pub fn impacts(&self) -> &[Impact] {
         &self.impacts
+    }
+
+    pub fn touches(&self, body: usize) -> bool {
+        self.touched[body]
+    }
+
+    pub fn is_touching(&self) -> bool {
+        self.touched.contains(&true)
     }
 
     /// Reads the last step's contacts, and adds each impact to the blows. `is_held` tells the
@@ -67,7 +75,7 @@ impl Contacts {
         if ragdoll.is_asleep() {
             return;
         }
-        self.is_touching = false;
+        self.touched.fill(false);
         if ragdoll.is_dormant() {
             return self.borne.fill(0.0);
         }
@@ -80,7 +88,7 @@ impl Contacts {
                 if owner.is_some_and(is_own) || !ragdoll.is_attached(index) {
                     continue;
                 }
-                self.is_touching = true;
+                self.touched[index] = true;
                 let owner = owner.and_then(|owner| physics.bodies.get(owner));
                 let bears_weight = impulse.y > BEARS_WEIGHT * impulse.length();
                 let is_loose = owner.is_some_and(RigidBody::is_dynamic);

@@ -45,6 +45,7 @@ pub(super) struct Situation {
     pub reacts: bool,
     pub is_dead: bool,
     pub is_grabbed: bool,
+    pub is_balancing: bool,
     /// Whether it has been told to rise.
     pub is_roused: bool,
     /// How fast the game moves the placement, in m/s.
@@ -172,6 +173,14 @@ impl Situation {
     pub fn knock_down(&mut self) {
         if self.state != State::Limp {
             self.state = State::Falling;
+        }
+    }
+
+    /// Ends whatever is under way, short of death.
+    pub fn abandon(&mut self) {
+        self.blows.clear();
+        if !self.is_dead {
+            self.state = State::Tracking;
         }
     }
 

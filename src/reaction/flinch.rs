@@ -1,5 +1,6 @@
 //! A hit weakens the struck body and its neighbours, and their strength then returns.
 
+use super::grab::limb_root;
 use super::{Reaction, ReactionContext};
 use crate::math::Fade;
 use crate::ragdoll::Rig;
@@ -8,17 +9,24 @@ use crate::ragdoll::Rig;
 /// profile's `weakening`.
 const HALF_WEAKENING_SPEED: f32 = 0.3;
 
-/// The share of its strength that each body has lost.
+/// What multiplies the pin frequency of a foot that digs in against a hit elsewhere.
+const FOOT_GRIP: f32 = 2.5;
+
 #[derive(Clone, Debug)]
-pub(super) struct Flinch(Vec<Fade>);
+pub(super) struct Flinch {
+    /// The share of its strength that each body has lost.
+    weakness: Vec<Fade>,
+    /// From 0 to 1: how hard the feet dig in.
+    grip: Fade,
+}
 
 impl Flinch {
     pub fn new(rig: &Rig) -> Self {
-        Self(vec![Fade::new(0.0); rig.bodies().len()])
+        Self { weakness: vec![Fade::new(0.0); rig.bodies().len()], grip: Fade::new(0.0) }
     }
 
-    pub fn is_idle(&self) -> bool {
-        self.0.iter().all(|weakness| weakness.value() == 0.0)
+    fn is_idle(&self) -> bool {
+        self.weakness.iter().all(|weakness| weakness.value() == 0.0)
     }
 
     /// `impulse` is in N·s.
@@ -27,7 +35,13 @@ impl Flinch {
         let speed = impulse / rig.bodies()[struck].carried_mass;
         let loss = settings.weakening * speed / (speed + HALF_WEAKENING_SPEED);
         let half_distance = (settings.spread * rig.size()).max(f32::MIN_POSITIVE);
-        for (body, weakness) in self.0.iter_mut().enumerate() {
+        if !(0..rig.bodies().len()).any(|body| {
+            rig.bodies()[body].is_foot && limb_root(rig, body) == limb_root(rig, struck)
+        }) {
+            self.grip = Fade::new(1.0);
+            self.grip.start(0.0, settings.seconds);
+        }
+        for (body, weakness) in self.weakness.iter_mut().enumerate() {
             let loss = loss * (-distance(rig, struck, body) / half_distance).exp2();
             if loss > weakness.value() {
                 *weakness = Fade::new(loss);
@@ -41,13 +55,26 @@ impl Reaction for Flinch {
     fn update(&mut self, context: &mut ReactionContext) {
         // A fallen body meets the ground all the time, and needs its strength for that.
         let is_standing = context.state().is_on_its_feet();
-        for blow in context.blows().iter().filter(|_| context.settings().flinch.enabled) {
+        // With no pins, weak knees would drop it.
+        let flinches = context.settings().flinch.enabled && !context.situation.is_balancing;
+        for blow in context.blows().iter().filter(|_| flinches) {
             if is_standing || !blow.is_from_scenery {
                 self.strike(context.rig, blow.body, blow.impulse.length());
             }
         }
-        let dt = context.dt();
-        for (weakness, strength) in self.0.iter_mut().zip(context.strengths_mut()) {
+        let (dt, rig) = (context.dt(), context.rig);
+        if self.is_idle() {
+            return;
+        }
+        self.grip.advance(dt);
+        for (effort, body) in context.ragdoll.efforts_mut().iter_mut().zip(rig.bodies()) {
+            effort.pin = effort.pin.max(
+                1.0 + (FOOT_GRIP - 1.0)
+                    * self.grip.value()
+                    * f32::from(body.is_foot && is_standing),
+            );
+        }
+        for (weakness, strength) in self.weakness.iter_mut().zip(context.strengths_mut()) {
             // The middle of the step stands for all of it, so that long steps weaken no more.
             weakness.advance(dt / 2.0);
             strength.muscle *= 1.0 - weakness.value();

@@ -19,6 +19,8 @@ const LIMB_TONE: f32 = 0.3;
 const YIELD_SECONDS: f32 = 0.15;
 /// Lifted by this share of its height, a character is off its feet.
 const LIFTED: f32 = 0.05;
+/// So is one whose grab has got this share of its size ahead of it.
+const YANKED: f32 = 0.3;
 
 /// A hold on one body. [`Command::MoveGrab`](super::Command::MoveGrab) then pulls it about.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -88,21 +90,19 @@ impl Grabs {
     pub fn release(&mut self, body: usize) {
         self.0.retain(|grip| grip.body != body);
     }
-
-    pub fn is_idle(&self) -> bool {
-        self.0.is_empty()
-    }
 }
 
 impl Reaction for Grabs {
     fn update(&mut self, context: &mut ReactionContext) {
         context.situation.is_grabbed =
             self.0.iter().any(|grip| context.ragdoll.is_attached(grip.body));
+        let mut is_yanked = false;
         for grip in &mut self.0 {
             grip.seconds_held += context.dt();
             grip.progress.advance(context.dt());
             grip.goal = grip.path[0].lerp(grip.path[1], grip.progress.value());
-            grip.pull(context);
+            is_yanked |= grip.pull(context) > YANKED * context.rig.size()
+                && context.ragdoll.is_attached(grip.body);
             grip.slacken_limb(context);
         }
         let is_lifted =
@@ -110,7 +110,7 @@ impl Reaction for Grabs {
         if context.situation.is_grabbed
             && context.situation.reacts
             && context.settings().fall.enabled
-            && is_lifted()
+            && (is_yanked || is_lifted())
         {
             context.knock_down();
         }
@@ -118,32 +118,33 @@ impl Reaction for Grabs {
 }
 
 impl Grip {
-    /// A critically damped spring in implicit form, whose stretch is held to what gives its strength.
-    fn pull(&self, context: &mut ReactionContext) {
-        let (settings, dt) = (&context.settings().grab, context.dt());
+    /// A critically damped spring in implicit form, softened to keep within its strength.
+    /// Returns its stretch in metres.
+    fn pull(&self, context: &mut ReactionContext) -> f32 {
+        let (rig, settings, dt) = (context.rig, &context.settings().grab, context.dt());
         let angular = (TAU * settings.frequency).min(2.0 / dt);
         let motion = context.ragdoll.motions()[self.body];
         let stretch = self.goal - motion.pose.transform_point(self.point);
-        let most = settings.strength / (angular * angular);
-        let velocity = stretch * angular / 2.0;
-        let resistance = context.rig.mass() * 2.0 * angular * dt;
+        // No faster than it can stop from.
+        let velocity = (stretch * angular / 2.0)
+            .clamp_length_max((0.3 * settings.strength * stretch.length()).sqrt());
         if context.ragdoll.is_attached(self.body) {
-            // Softening it, unlike clamping the stretch, lets a far grab be caught up with.
-            let lag = (velocity - motion.linear_velocity).length() * 2.0 / angular;
-            let fastest = (2.0 * settings.strength * stretch.length()).sqrt() / 2.0;
-            let resistance = resistance * (most / lag.max(f32::MIN_POSITIVE)).min(1.0);
-            let tether = Tether {
-                point: self.point,
-                velocity: velocity.clamp_length_max(fastest),
-                resistance,
-            };
-            context.ragdoll.efforts_mut()[self.body].tether = Some(tether);
+            let rate = (2.0 * angular).min(settings.strength / velocity.length().max(1e-6));
+            let efforts = context.ragdoll.efforts_mut();
+            efforts[self.body].tether =
+                Some(Tether { point: self.point, velocity, resistance: rig.mass() * rate * dt });
+            let (force, mut lever) = (rig.mass() * rate * velocity.length(), self.point.length());
+            for body in rig.lineage(self.body) {
+                efforts[body].steadying += 2.0 * force * lever * dt * dt;
+                lever = rig.bodies()[body].anchor.length();
+            }
         } else {
             let mass = context.rig.bodies()[self.body].mass_properties.mass();
             let change =
                 (velocity - motion.linear_velocity).clamp_length_max(settings.strength * dt);
             context.ragdoll.push(self.body, change * mass, None);
         }
+        stretch.length()
     }
 
     /// The bodies between the grip and the trunk follow the grip, not the clip.

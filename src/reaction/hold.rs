@@ -57,10 +57,6 @@ impl Holds {
     pub fn has(&self, prop: RigidBodyHandle) -> bool {
         self.0.iter().any(|load| load.prop == prop)
     }
-
-    pub fn is_idle(&self) -> bool {
-        self.0.is_empty()
-    }
 }
 
 impl Reaction for Holds {
@@ -75,6 +71,7 @@ impl Reaction for Holds {
                 return false;
             };
             if load.joints.is_empty() {
+                context.ragdoll.wake(&mut context.physics);
                 load.fix(context);
             }
             load.brace_arm(mass, context);
@@ -107,8 +104,8 @@ impl Load {
             let stiffness =
                 (mass * heavy).sqrt() * EARTH * lever.max(0.05 * rig.size()) / HEAVY_SAG;
             let damping = stiffness * DAMPING_SECONDS / rig.tempo();
-            let brace = Brace { stiffness, damping, most_torque: stiffness };
-            context.ragdoll.efforts_mut()[body].brace.get_or_insert(brace);
+            let brace = Brace::new(stiffness, damping, stiffness);
+            context.ragdoll.efforts_mut()[body].brace = Some(brace);
             lever += rig.bodies()[body].anchor.length();
         }
     }

@@ -62,16 +62,13 @@ impl Injuries {
     pub fn break_joint(&mut self, body: usize) {
         self.breaking.push(body);
     }
-
-    pub fn is_idle(&self) -> bool {
-        self.wounds.is_empty() && self.breaking.is_empty()
-    }
 }
 
 impl Reaction for Injuries {
     fn update(&mut self, context: &mut ReactionContext) {
         let (rig, dt) = (context.rig, context.dt());
         for body in self.breaking.drain(..) {
+            context.ragdoll.wake(&mut context.physics);
             context.ragdoll.break_joint(body, context.physics.impulse_joints);
             if !context.can_stand() {
                 context.knock_down();

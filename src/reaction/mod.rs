@@ -3,6 +3,7 @@
 //! A [`Puppet`] runs the built-in reactions, as its profile's
 //! [`ReactionSettings`](crate::ragdoll::ReactionSettings) say, and then any [`Reaction`] of your own.
 
+mod balance;
 mod command;
 mod contacts;
 mod context;

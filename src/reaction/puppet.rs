@@ -1,5 +1,7 @@
 use glam::Vec3;
+use rapier3d::prelude::RigidBody;
 
+use super::balance::Balance;
 use super::command::body_of;
 use super::contacts::Contacts;
 use super::context::Situation;
@@ -47,6 +49,7 @@ struct BuiltIn {
     grabs: Grabs,
     death: Death,
     stagger: Stagger,
+    balance: Balance,
     fall: Fall,
     get_up: GetUp,
     flinch: Flinch,
@@ -74,6 +77,7 @@ impl Puppet {
                 grabs: Grabs::default(),
                 death: Death::default(),
                 stagger: Stagger::default(),
+                balance: Balance::default(),
                 fall: Fall::default(),
                 get_up: GetUp::default(),
                 flinch: Flinch::new(&rig),
@@ -120,22 +124,6 @@ impl Puppet {
         } else {
             self.situation.state
         }
-    }
-
-    /// Whether it only follows its clip: nothing has struck, hurt or grabbed it, and no reaction is
-    /// under way.
-    pub fn is_calm(&self) -> bool {
-        let BuiltIn { injuries, grabs, flinch, holds, .. } = &self.built_in;
-        let Situation { state, blows, is_dead, .. } = &self.situation;
-        *state == State::Tracking
-            && blows.is_empty()
-            && !is_dead
-            && !self.contacts.is_pressed
-            && !self.target.is_reshaped()
-            && injuries.is_idle()
-            && grabs.is_idle()
-            && flinch.is_idle()
-            && holds.is_idle()
     }
 
     /// What it ran into, or was struck by, in the step before the last [`drive`](Self::drive).
@@ -200,13 +188,17 @@ impl Puppet {
         if !(dt > 1e-7 && dt.is_finite()) {
             return;
         }
-        if self.can_react(animated, &physics) {
+        if self.fits(animated) && animated.world(self.rig.bodies()[0].bone).rigid().is_finite() {
             self.target.begin(animated);
-            self.follow_placement(animated, &mut physics);
-            self.react(animated, &mut physics);
+            let is_live = |&handle| physics.bodies.get(handle).is_some_and(RigidBody::is_enabled);
+            if self.ragdoll.handles().iter().all(is_live) {
+                self.follow_placement(animated, &mut physics);
+                self.react(animated, &mut physics);
+            } else {
+                self.situation.abandon();
+            }
             self.root = Some(self.target.pose().unwrap_or(animated).placement().translation);
         }
-        self.situation.blows.clear();
         self.ragdoll.drive(self.target.pose().unwrap_or(animated), physics);
     }
 
@@ -222,12 +214,6 @@ impl Puppet {
         pose.locals().len() == self.rig.skeleton().bones().len()
     }
 
-    fn can_react(&self, animated: &Pose, physics: &Physics) -> bool {
-        self.fits(animated)
-            && animated.world(self.rig.bodies()[0].bone).rigid().is_finite()
-            && self.ragdoll.handles().iter().all(|&handle| physics.bodies.contains(handle))
-    }
-
     /// Notes how the game has moved the character. A teleport puts a living one back on its feet.
     fn follow_placement(&mut self, animated: &Pose, physics: &mut Physics) {
         let target = self.target.pose().unwrap_or(animated);
@@ -240,7 +226,7 @@ impl Puppet {
             && !situation.is_dead
             && self.ragdoll.teleport(target, physics).is_ok()
         {
-            situation.state = State::Tracking;
+            situation.abandon();
         }
     }
 
@@ -251,7 +237,7 @@ impl Puppet {
         }
         self.ragdoll.strengths_mut().fill(Weights::FULL);
         self.ragdoll.efforts_mut().fill(Effort::USUAL);
-        let BuiltIn { injuries, grabs, death, stagger, fall, get_up, flinch, holds } =
+        let BuiltIn { injuries, grabs, death, stagger, balance, fall, get_up, flinch, holds } =
             &mut self.built_in;
         self.contacts.read(&self.ragdoll, physics, |body| holds.has(body), &mut self.situation);
         if !self.situation.reacts {
@@ -267,18 +253,24 @@ impl Puppet {
             animated,
             target: &mut self.target,
         };
+        holds.update(context);
+        if !context.ragdoll.has_begun() {
+            // A runner that is killed as it spawns must first get its clip's speed.
+            return;
+        }
         injuries.update(context);
         grabs.update(context);
         death.update(context);
         fall.watch(context);
         stagger.update(context);
+        balance.update(context);
         get_up.update(context);
         fall.update(context);
         flinch.update(context);
-        holds.update(context);
         if context.situation.reacts {
             self.custom.iter_mut().for_each(|reaction| reaction.update(context));
         }
+        self.situation.blows.clear();
     }
 
     fn strike(&mut self, body: usize, impulse: Vec3, point: Option<Vec3>) {

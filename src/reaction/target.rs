@@ -60,13 +60,12 @@ impl OwnTarget {
         (self.change != Change::None).then_some(&self.pose)
     }
 
-    pub fn is_reshaped(&self) -> bool {
-        self.change == Change::Reshaped
-    }
-
     pub fn shape(&mut self, animated: &Pose) -> &mut Pose {
         if std::mem::replace(&mut self.change, Change::Reshaped) == Change::None {
             self.pose.clone_from(animated);
+        }
+        if !std::mem::replace(&mut self.has_previous, true) {
+            self.previous.clone_from(&self.pose);
         }
         &mut self.pose
     }
@@ -83,6 +82,12 @@ impl OwnTarget {
         shift_pose(self.shape(animated), shift);
         let Rigid { translation, rotation } = shift * self.offset.unwrap_or(Rigid::IDENTITY);
         self.offset = Some(Rigid::new(translation, rotation.normalize()));
+    }
+
+    /// Has frames within this step start with `bone` at `pose`.
+    pub fn start_from(&mut self, bone: usize, pose: Rigid) {
+        self.previous.set_world_translation(bone, pose.translation);
+        self.previous.set_world_rotation(bone, pose.rotation);
     }
 
     pub fn take_offset(&mut self) -> Option<Rigid> {

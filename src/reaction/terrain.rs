@@ -9,6 +9,9 @@ use crate::ragdoll::{Physics, Ragdoll, RapierGround, RigBody};
 /// How far above and below a point its ground is looked for, in heights of the character.
 const ABOVE: f32 = 0.3;
 const BELOW: f32 = 0.75;
+/// A loose thing under this share of its own mass, such as another's limb, is pushed aside and not
+/// stood on.
+const LEAST_MASS: f32 = 0.4;
 
 pub(super) struct Terrain<'a> {
     pub ground: RapierGround<'a>,
@@ -21,7 +24,9 @@ impl<'a> Terrain<'a> {
         let collider = root.and_then(|root| physics.colliders.get(*root.colliders().first()?));
         let groups = collider.map(|collider| collider.collision_groups());
         Self {
-            ground: RapierGround::from(physics).ignoring(ragdoll.handles()).colliding_as(groups),
+            ground: RapierGround::from(physics)
+                .ignoring(ragdoll.handles())
+                .bearing(groups, LEAST_MASS * ragdoll.rig().mass()),
             height: ragdoll.rig().profile().height,
         }
     }
@@ -55,17 +60,27 @@ impl<'a> Terrain<'a> {
                 least = Some(least.map_or(gap, |least| least.min(gap)));
             }
         });
-        least
+        least.map(|gap| gap - sole(body, pose))
     }
 }
 
 /// The height of a body's lowest point.
 pub(super) fn lowest(body: &RigBody, pose: Rigid) -> f32 {
-    body.shape.compute_aabb(&(pose * body.shape_pose).into()).mins.y
+    body.shape.compute_aabb(&(pose * body.shape_pose).into()).mins.y - sole(body, pose)
+}
+
+/// How far a foot's sole hangs below its shape, which is often fitted clear of the floor.
+fn sole(body: &RigBody, pose: Rigid) -> f32 {
+    if !body.is_foot {
+        return 0.0;
+    }
+    let at_rest = body.shape.compute_aabb(&(body.rest * body.shape_pose).into());
+    let upright = (pose.rotation * body.rest.rotation.inverse() * Vec3::Y).y;
+    at_rest.mins.y.min(at_rest.maxs.y - at_rest.mins.y).max(0.0) * upright.max(0.0)
 }
 
 /// Visits the centres and radii of balls that stand for a body's shape.
-fn outline(body: &RigBody, pose: Rigid, mut visit: impl FnMut(Vec3, f32)) {
+pub(super) fn outline(body: &RigBody, pose: Rigid, mut visit: impl FnMut(Vec3, f32)) {
     let pose = pose * body.shape_pose;
     if let Some(capsule) = body.shape.as_capsule() {
         for share in [0.0, 0.5, 1.0] {

@@ -23,6 +23,13 @@ const SCENES: &[(&str, &str)] = embed!(include_str, "scenes", "ron":
     "gecko",
     "gecko_ragdoll",
     "bunny",
+    "contacts",
+    "stagger",
+    "fall",
+    "get_up",
+    "death",
+    "grab",
+    "balance",
 );
 
 const CHARACTERS: &[(&str, &[u8])] =

@@ -26,7 +26,7 @@ pub enum Measure {
     Speed,
     /// 1 while every body sleeps, else 0.
     Asleep,
-    /// 1 while the character is in this state, else 0.
+    /// 1 while the character is in this state, else 0. A dormant one is also tracking.
     InState(State),
     /// A figure of the pose that is drawn, which needs no ragdoll.
     Shown(Shown),
@@ -51,6 +51,9 @@ impl Measure {
                 motions.iter().map(|motion| motion.linear_velocity.length()).fold(0.0, f32::max)
             }
             Self::Asleep => ragdoll.is_asleep().into(),
+            Self::InState(State::Tracking) => {
+                matches!(character.state(), State::Tracking | State::Dormant).into()
+            }
             Self::InState(state) => (character.state() == *state).into(),
             Self::Shown(_) => return None,
         })

@@ -14,6 +14,7 @@ mod motors;
 mod plugin;
 mod profile_file;
 mod ragdoll;
+mod reactions;
 mod retarget;
 mod rig_command;
 mod rigs;

@@ -148,6 +148,11 @@ impl MuscleSolver {
             impulse: (push.muscle + muscle.goal * muscle.resistance) * muscle.share,
             ..Link::EMPTY
         };
+        let steadying = task.efforts[index].steadying;
+        if steadying > 0.0 {
+            link.inertia.angular += Mat3A::IDENTITY * steadying;
+            link.momentum.angular -= at_joint.angular * steadying;
+        }
         if let Some(tether) = &task.efforts[index].tether {
             // It acts as a point mass that moves at the tether's velocity.
             let arm = body.pose.rotation * Vec3A::from(tether.point);

@@ -30,7 +30,8 @@ impl Ragdoll {
     /// Each joint stays as a disabled one, since the two shapes overlap and must not collide.
     pub(super) fn remove_broken_joints(&self, set: &mut ImpulseJointSet) {
         for &body in &self.broken {
-            if let Some(joint) = set.get_mut(self.joints.handle(body), true) {
+            if let Some(joint) = self.joints.handle(body).and_then(|joint| set.get_mut(joint, true))
+            {
                 joint.data.set_enabled(false);
             }
         }

@@ -20,6 +20,11 @@ impl Ragdoll {
         &mut self.efforts
     }
 
+    /// Whether it has taken the step in which its bodies take on the target's velocity.
+    pub(crate) fn has_begun(&self) -> bool {
+        self.target.has_begun()
+    }
+
     /// The weights that the user has set for a body.
     pub(crate) fn ceiling(&self, body: usize) -> Weights {
         self.character_weights() * self.body_weights(body)

@@ -68,7 +68,14 @@ impl Ragdoll {
         self.joints.update(&self.rig, asked, &mut self.states, dt, physics.impulse_joints);
         self.self_collision.update(&self.rig, asked, (&self.handles, &self.states), physics);
         let (efforts, set) = ((&self.efforts[..], &self.weights[..]), &mut *physics.impulse_joints);
-        self.braces.update(&self.rig, &self.target, efforts, &self.handles, dt, set);
+        self.braces.update(
+            &self.rig,
+            &self.target,
+            efforts,
+            (&self.handles, physics.bodies),
+            dt,
+            set,
+        );
         if is_held || is_struck {
             // Only the tree solve knows of tethers.
             self.without_loose_bodies(physics.bodies, |own| own.solve(is_held && !is_tethered));
@@ -211,8 +218,9 @@ impl Ragdoll {
         let usual = physics.parameters.num_solver_iterations;
         let rate = UNPINNED_SUBSTEP_RATE * self.rig.tempo();
         let needed = (rate * physics.parameters.dt).round().min(MOST_SUBSTEPS) as usize;
-        let extra =
-            if self.weights[0].pin < BEARS_OWN_WEIGHT { needed.saturating_sub(usual) } else { 0 };
+        let is_loaded = self.weights[0].pin < BEARS_OWN_WEIGHT
+            || self.efforts.iter().any(|effort| effort.brace.is_some() || effort.muscle > 1.0);
+        let extra = if is_loaded { needed.saturating_sub(usual) } else { 0 };
         let root = self.handles[0];
         let theirs =
             physics.bodies[root].additional_solver_iterations().saturating_sub(self.extra_substeps);

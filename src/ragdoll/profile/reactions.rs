@@ -54,6 +54,8 @@ pub struct ReactionSettings {
     pub death: DeathSettings,
     /// Being grabbed, and holding props.
     pub grab: GrabSettings,
+    /// Standing with no pins.
+    pub balance: BalanceSettings,
 }
 
 impl ReactionSettings {
@@ -67,6 +69,7 @@ impl ReactionSettings {
             ("get_up", self.get_up.check_ranges()),
             ("death", self.death.check_ranges()),
             ("grab", self.grab.check_ranges()),
+            ("balance", self.balance.check_ranges()),
         ];
         groups.into_iter().try_for_each(|(name, checked)| checked.map_err(|error| error.at(name)))
     }
@@ -166,5 +169,15 @@ settings! {
         /// The share of the character's own mass that, held out in one hand, bends each joint of
         /// the arm by 10°.
         heavy_share: f32 = 0.06; 1e-6..=1e6,
+    }
+}
+
+settings! {
+    /// A humanoid whose pin weight is 0 stays upright on its muscles and the ground alone.
+    BalanceSettings {
+        /// Whether it does. Off by default.
+        enabled: bool = false,
+        /// Whether it may step to catch itself.
+        steps: bool = true,
     }
 }

@@ -25,6 +25,14 @@ const BACKWARD: Sketch = Sketch {
     arms: [[-25.0, 40.0, 30.0, 30.0]; 2],
     legs: [[48.0, 8.0, 65.0, 5.0], [34.0, 8.0, 40.0, 0.0]],
 };
+/// Once on its back: with the legs let down, or they would swing up over it.
+const ON_ITS_BACK: Sketch = Sketch {
+    hips: [0.0; 3],
+    spine: [40.0, 0.0, 0.0],
+    nod: 40.0,
+    arms: [[-35.0, 50.0, 25.0, 10.0]; 2],
+    legs: [[6.0, 8.0, 50.0, -10.0], [-4.0, 8.0, 25.0, -10.0]],
+};
 /// Folding at the knees, with nothing put out.
 const DYING: Sketch = Sketch {
     hips: [0.0; 3],
@@ -39,7 +47,7 @@ const REFLEX_SECONDS: f32 = 0.25;
 const ARM_BRACE: f32 = 0.12;
 const TRUNK_BRACE: f32 = 0.4;
 const NECK_BRACE: f32 = 0.08;
-const LEG_BRACE: f32 = 0.08;
+const LEG_BRACE: f32 = 0.12;
 /// A brace's damping, in seconds of its stiffness.
 const DAMPING_SECONDS: f32 = 0.12;
 /// Radians beyond which a brace pushes no harder.
@@ -88,7 +96,9 @@ impl Catch {
         let toward = landing(context, figure, chest);
         let seen = chest.inverse() * toward;
         let front = smoothstep(0.65 + seen.z);
-        let mut sketch = Sketch::mix([(&FORWARD, front), (&BACKWARD, 1.0 - front)]);
+        let flat = smoothstep(1.6 - 2.0 * (hips * Vec3::Y).y);
+        let back = Sketch::mix([(&BACKWARD, 1.0 - flat), (&ON_ITS_BACK, flat)]);
+        let mut sketch = Sketch::mix([(&FORWARD, front), (&back, 1.0 - front)]);
         sketch.spine[1] = 20.0 * seen.x;
         figure.pose(&sketch.to_human(), hips, &mut self.wanted);
         for (arm, outward) in figure.arms.iter().zip([1.0, -1.0]) {
@@ -126,6 +136,6 @@ fn brace(context: &mut ReactionContext, figure: &Figure, strength: f32) {
         };
         let stiffness = share * unit;
         let damping = stiffness * DAMPING_SECONDS / rig.tempo();
-        effort.brace = Some(Brace { stiffness, damping, most_torque: stiffness * GIVE });
+        effort.brace = Some(Brace::new(stiffness, damping, stiffness * GIVE));
     }
 }

@@ -22,6 +22,9 @@ const LANDED_SPEED: f32 = 0.6;
 const LONGEST_TUMBLE: f32 = 2.0;
 /// The share of its muscles' strength that a character keeps while it hangs from a grab.
 const HANGING_TONE: f32 = 0.15;
+/// Seconds over which the pins of one that is knocked off its feet let go. They go along with it,
+/// and take out the spin that its legs would resist, or a high blow would somersault it.
+const RESIST_SECONDS: f32 = 0.2;
 /// How fast the root closes on the ground under the body, per second.
 const ROOT_RATE: f32 = 5.0;
 
@@ -37,6 +40,8 @@ pub(super) struct Fall {
 struct Tumble {
     posture: Posture,
     catch: Catch,
+    /// From 1 to 0: how far it still resists the blow.
+    resistance: f32,
     seconds_touching: f32,
     seconds_landed: f32,
     seconds_slow: f32,
@@ -68,7 +73,7 @@ impl Fall {
         self.since_look = 0.0;
         // A game that moves the character up or down knows that it is in the air.
         let is_lifted = context.situation.carried_velocity.y.abs() > 0.1;
-        let lacks_ground = !(context.contacts.is_touching || is_lifted)
+        let lacks_ground = !(context.contacts.is_touching() || is_lifted)
             && context.is_pinned()
             && context.gravity() > 0.0
             && !has_ground(context);
@@ -102,7 +107,13 @@ impl Reaction for Fall {
 impl Tumble {
     fn new(context: &mut ReactionContext) -> Self {
         context.ragdoll.expect_lurch();
+        let is_struck = !context.blows().is_empty()
+            && !context.situation.is_dead
+            && !context.situation.is_grabbed;
+        let stands = context.gravity() > 0.0
+            && context.terrain().within(context.root().translation, 0.05).is_some();
         Self {
+            resistance: f32::from(is_struck && stands),
             posture: Posture::new(context.rig),
             catch: Catch::new(context),
             seconds_touching: 0.0,
@@ -117,16 +128,23 @@ impl Tumble {
         let (dt, tempo) = (context.dt(), context.rig.tempo());
         let velocity = context.ragdoll.center_of_mass().velocity;
         let speed = velocity.distance(context.contacts.platform_velocity);
-        self.seconds_touching += if context.contacts.is_touching { dt * tempo } else { 0.0 };
+        self.seconds_touching += if context.contacts.is_touching() { dt * tempo } else { 0.0 };
         let has_stopped = self.seconds_touching > 0.6 && speed * tempo < LANDED_SPEED;
-        if has_stopped || self.seconds_touching > LONGEST_TUMBLE || self.seconds_landed > 0.0 {
+        if has_stopped
+            || self.seconds_slow >= SETTLE_SECONDS / tempo
+            || self.seconds_touching > LONGEST_TUMBLE
+            || self.seconds_landed > 0.0
+        {
             self.seconds_landed += dt;
         }
-        let is_slow =
-            speed <= context.settings().fall.settle_speed && !context.situation.is_grabbed;
+        // A limb that slips once it is down does not start the wait again.
+        let allowance = if context.state() == State::Down { 3.0 } else { 1.0 };
+        let is_slow = speed <= context.settings().fall.settle_speed * allowance
+            && !context.situation.is_grabbed;
         self.seconds_slow = if is_slow { self.seconds_slow + dt } else { 0.0 };
         if !context.situation.is_dead {
-            let is_down = self.seconds_slow >= SETTLE_SECONDS / tempo;
+            let is_down = self.seconds_slow >= SETTLE_SECONDS / tempo
+                && (self.seconds_landed > RELAX_SECONDS || !context.contacts.is_touching());
             context.situation.state = if is_down { State::Down } else { State::Falling };
         }
     }
@@ -156,15 +174,28 @@ impl Tumble {
         let is_hanging = context.situation.is_grabbed;
         let tone =
             if is_hanging { HANGING_TONE * f32::from(is_alert) } else { alertness * alertness };
+        self.resistance = (self.resistance - context.dt() * context.rig.tempo() / RESIST_SECONDS)
+            .max(0.0)
+            * f32::from(is_alert);
         for strength in context.strengths_mut() {
-            strength.pin = 0.0;
+            strength.pin *= self.resistance;
             strength.muscle *= tone;
         }
         self.posture.read_bodies(context.ragdoll);
         if tone > 0.0 {
             self.catch.update(context, &mut self.posture);
         }
+        if self.resistance > 0.0 {
+            self.posture.translate(context.ragdoll.center_of_mass().velocity * context.dt());
+            context.ragdoll.expect_lurch();
+        }
         context.ragdoll.carry_target();
         context.aim_for(&self.posture);
+        if self.resistance > 0.0 {
+            // Pins show the target's own motion, so frames must start where it was carried to.
+            context
+                .target
+                .start_from(context.rig.bodies()[0].bone, context.ragdoll.motions()[0].pose);
+        }
     }
 }

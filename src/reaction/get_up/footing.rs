@@ -3,19 +3,24 @@
 use glam::{Quat, Vec3};
 
 use super::motion::Support;
-use crate::math::{arc, smoothstep};
+use crate::math::{Rigid, arc, smoothstep};
 use crate::reaction::ReactionContext;
 use crate::reaction::figure::{Figure, Limb, level};
 use crate::reaction::posture::Posture;
+use crate::reaction::terrain::Terrain;
 
 /// The steepest slope that a lying body is tilted to, as a tangent.
 const STEEPEST: f32 = 0.9;
 /// The fastest that uneven ground moves a hand or foot, in heights of the character a second.
 const LIMB_SPEED: f32 = 1.0;
+/// A bone farther out of its body than this share of the size is no part of it.
+const FARTHEST_TIP: f32 = 0.14;
 
 /// Where the hands and feet have been put.
 #[derive(Debug, Default)]
 pub(super) struct Footing {
+    /// Toes, fingers and other bones that stick out of a body: its index, and the place in its frame.
+    tips: Vec<(usize, Vec3)>,
     /// Where each planted one stays.
     spots: [Option<Vec3>; 4],
     /// How far each has been moved from where the motion has it.
@@ -34,24 +39,56 @@ pub(super) fn slope(context: &ReactionContext, point: Vec3) -> Quat {
     arc(Vec3::Y, Vec3::new(-rise(Vec3::X), 1.0, -rise(Vec3::Z)), Vec3::X)
 }
 
-/// Metres that `posture` is above the ground. Arms and an unplanted foot do not count, since they
-/// can be moved out of the way.
-pub(super) fn clearance(
-    context: &ReactionContext,
-    posture: &Posture,
-    bends_limbs: bool,
-) -> Option<f32> {
-    let terrain = context.terrain();
-    let figure = context.figure.filter(|_| bends_limbs);
-    let counts = |&body: &usize| {
-        context.ragdoll.is_attached(body)
-            && figure.is_none_or(|figure| !figure.arms.iter().any(|arm| arm.has(body)))
-    };
-    let gap = |body: usize| terrain.clearance(&context.rig.bodies()[body], posture[body]);
-    (0..posture.len()).filter(counts).filter_map(gap).reduce(f32::min)
-}
-
 impl Footing {
+    pub fn new(context: &ReactionContext) -> Self {
+        let (rig, pose) = (context.rig, context.target());
+        let tip = |bone: usize| {
+            let index = rig.body_of(bone)?;
+            let body = &rig.bodies()[index];
+            let point = pose
+                .world(body.bone)
+                .rigid()
+                .inverse()
+                .transform_point(pose.world(bone).translation());
+            let outside = body.shape.distance_to_point(&body.shape_pose.into(), point, true);
+            let rides = rig.skeleton().subtree(body.bone).contains(&bone)
+                && rig.bodies().iter().all(|body| body.bone != bone);
+            (rides && outside > 0.0 && outside < FARTHEST_TIP * rig.size())
+                .then_some((index, point))
+        };
+        Self { tips: (0..pose.locals().len()).filter_map(tip).collect(), ..Self::default() }
+    }
+
+    /// Metres that `posture` is above the ground. Arms that will be planted do not count.
+    pub fn clearance(
+        &self,
+        context: &ReactionContext,
+        posture: &Posture,
+        plants_arms: bool,
+    ) -> Option<f32> {
+        let terrain = context.terrain();
+        let arms = context.figure.filter(|_| plants_arms).map_or(&[][..], |figure| &figure.arms);
+        let counts = |&body: &usize| {
+            context.ragdoll.is_attached(body) && !arms.iter().any(|arm| arm.has(body))
+        };
+        let gap = |body: usize| self.gap(context, &terrain, body, posture[body]);
+        (0..posture.len()).filter(counts).filter_map(gap).reduce(f32::min)
+    }
+
+    /// Metres from a body at `pose`, or a tip that it carries, down to the ground.
+    fn gap(
+        &self,
+        context: &ReactionContext,
+        terrain: &Terrain,
+        body: usize,
+        pose: Rigid,
+    ) -> Option<f32> {
+        let tips =
+            self.tips.iter().filter(|tip| tip.0 == body).map(|tip| pose.transform_point(tip.1));
+        let gaps = tips.filter_map(|tip| Some(tip.y - terrain.under(tip)?.point.y));
+        gaps.chain(terrain.clearance(&context.rig.bodies()[body], pose)).reduce(f32::min)
+    }
+
     /// Keeps hands and feet out of the ground, and planted ones still on it. `share` fades all
     /// but the first.
     pub fn plant(
@@ -84,7 +121,7 @@ impl Footing {
             let across = level(spot.unwrap_or(tip) - tip) * smoothstep(firmness / 0.9);
             let mut pose = posture[body];
             pose.translation += across;
-            let gap = terrain.clearance(&context.rig.bodies()[body], pose).unwrap_or(0.0);
+            let gap = self.gap(context, &terrain, body, pose).unwrap_or(0.0);
             let wanted = across - Vec3::Y * if gap < 0.0 { gap } else { gap * firmness };
             self.moved[index] = self.moved[index].move_towards(wanted, most);
             if self.moved[index] != Vec3::ZERO {

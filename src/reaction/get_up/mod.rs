@@ -31,6 +31,10 @@ const SETTLING_SPEED: f32 = 0.8;
 const ROOT_TURN_RATE: f32 = 3.0;
 /// What multiplies the frequencies of the muscles and pins.
 const FIRMNESS: f32 = 3.0;
+/// A giant rises no slower than this, for a player's patience.
+const SLOWEST_TEMPO: f32 = 0.8;
+/// No part of the target ever moves faster than this, in heights a second.
+const SPEED_LIMIT: f32 = 2.0;
 /// Held this share of its size from where it should be, it gives up and falls.
 const THWARTED: f32 = 0.3;
 
@@ -58,6 +62,8 @@ struct Rise {
     last: Posture,
     last_origin: Option<Vec3>,
     posture: Posture,
+    /// That posture, held to the speed limit.
+    target: Posture,
     animated: Posture,
     footing: Footing,
     root: Vec3,
@@ -116,9 +122,10 @@ impl Rise {
             last: lying.clone(),
             last_origin: None,
             animated: lying.clone(),
+            target: lying.clone(),
             lying,
             posture,
-            footing: Footing::default(),
+            footing: Footing::new(context),
             root: context.root().translation,
         }
     }
@@ -126,8 +133,10 @@ impl Rise {
     fn update(&mut self, context: &mut ReactionContext) {
         let (dt, tempo) = (context.dt(), context.rig.tempo());
         let is_clip = matches!(self.motion, Motion::Clip(..));
-        self.time +=
-            dt * self.rate * context.settings().get_up.pace * if is_clip { 1.0 } else { tempo };
+        self.time += dt
+            * self.rate
+            * context.settings().get_up.pace
+            * if is_clip { 1.0 } else { tempo.max(SLOWEST_TEMPO) };
         let end = self.motion.seconds().max(self.start + RETURN_SECONDS);
         let gathered = smoothstep(1.0 + (self.time - self.start) / self.gather);
         let returned = smoothstep((self.time - end) / RETURN_SECONDS + 0.7);
@@ -148,17 +157,23 @@ impl Rise {
                 &mut self.posture,
             );
         }
-        context.aim_for(&self.posture);
+        let has_caught_up = self.limit_speed(context);
+        context.aim_for(&self.target);
 
         let firmness = 1.0 + (FIRMNESS - 1.0) * (1.0 - returned);
-        let strength = smoothstep(4.0 * (1.0 + (self.time - self.start) / self.gather));
+        let strength = smoothstep(2.5 * (1.0 + (self.time - self.start) / self.gather));
         for body in 0..self.posture.len() {
             let effort = &mut context.ragdoll.efforts_mut()[body];
-            (effort.muscle, effort.pin) = (firmness, firmness);
+            // A foot's pin is firm already, and firmer would fling it as it came free of a step.
+            (effort.muscle, effort.pin) =
+                (firmness, if context.rig.bodies()[body].is_foot { 1.0 } else { firmness });
             context.strengths_mut()[body].muscle *= strength;
             context.strengths_mut()[body].pin *= strength;
         }
-        if returned >= 1.0 && has_arrived {
+        if returned >= 1.0
+            && has_arrived
+            && (has_caught_up || self.time > end + 2.0 * RETURN_SECONDS)
+        {
             context.situation.state = State::Tracking;
         }
     }
@@ -201,7 +216,7 @@ impl Rise {
         self.posture
             .translate(self.last[anchor].translation - self.posture[anchor].translation + carried);
         let bends_limbs = matches!(self.motion, Motion::Keys(_));
-        let gap = footing::clearance(context, &self.posture, bends_limbs).unwrap_or(0.0);
+        let gap = self.footing.clearance(context, &self.posture, bends_limbs).unwrap_or(0.0);
         let most = top_speed(context, SETTLING_SPEED) * (4.0 * gathered).min(1.0);
         self.posture.translate(Vec3::NEG_Y * gap.clamp(-most, most));
     }
@@ -210,11 +225,8 @@ impl Rise {
     /// is there.
     fn follow_with_root(&mut self, context: &mut ReactionContext, returned: f32) -> bool {
         let (root, terrain, bodies) = (context.root(), context.terrain(), context.rig.bodies());
-        let mut goal = self.root
-            + level(
-                self.posture[0].translation - self.animated[0].translation + root.translation
-                    - self.root,
-            );
+        let mut goal = root.translation.with_y(self.root.y)
+            + level(self.posture[0].translation - self.animated[0].translation);
         self.animated.translate(level(goal - root.translation));
         // Each foot asks for the height at which it stands as it does on level ground.
         let floor = |foot: usize| {
@@ -235,6 +247,22 @@ impl Rise {
         turn.abs() <= most
     }
 
+    /// Moves the target toward the posture, which uneven ground can make jump. Returns whether it
+    /// got there.
+    fn limit_speed(&mut self, context: &ReactionContext) -> bool {
+        self.target.translate(context.contacts.platform_velocity * context.dt());
+        let moved = |(from, to): (&Rigid, &Rigid)| {
+            let turn = rotation_between(from.rotation, to.rotation).length();
+            from.translation.distance(to.translation) + turn * 0.12 * context.rig.size()
+        };
+        let farthest = self.target.iter().zip(self.posture.iter()).map(moved).fold(0.0, f32::max);
+        let most = top_speed(context, SPEED_LIMIT) * context.settings().get_up.pace.max(1.0);
+        let share = if farthest > most { most / farthest } else { 1.0 };
+        self.target.blend(&self.posture, |_| share);
+        self.target.translate((self.posture[0].translation - self.target[0].translation) * share);
+        share == 1.0
+    }
+
     fn keep_pace(&mut self, context: &ReactionContext) {
         let carried = context.contacts.platform_velocity * context.dt();
         let moved =
@@ -248,5 +276,7 @@ impl Rise {
 
 /// Metres in this step, at a speed in heights a second for a person.
 fn top_speed(context: &ReactionContext, heights: f32) -> f32 {
-    heights * context.rig.profile().height * context.rig.tempo().min(1.0) * context.dt()
+    // A lizard is far longer than it is tall.
+    let size = context.figure.map_or(context.rig.size(), |_| context.rig.profile().height);
+    heights * size * context.rig.tempo().min(1.0) * context.dt()
 }

@@ -49,6 +49,9 @@ impl Travel {
 struct Foot {
     /// Where it stands at ease, relative to the root.
     home: Rigid,
+    /// The gap under it there, and the normal of the ground.
+    gap: f32,
+    normal: Vec3,
     /// Where it is, and where it last stood.
     pose: Rigid,
     from: Rigid,
@@ -72,8 +75,6 @@ pub(super) struct Feet {
     root_sunk: f32,
     /// Metres that the hips have sunk.
     crouch: f32,
-    /// The ground's height above the root's, at the start.
-    ground_offset: f32,
 }
 
 impl Feet {
@@ -84,8 +85,6 @@ impl Feet {
         let soles = figure.feet.map(|foot| lowest(&bodies[foot], animated[foot]));
         let is_still = |foot| context.ragdoll.target_velocity(foot).length() < 0.1 * leg;
         let clip_stands = figure.feet.into_iter().all(is_still);
-        let ground_offset =
-            terrain.under(root.translation).map_or(0.0, |hit| hit.point.y - root.translation.y);
         let foot = |side: usize| {
             let body = figure.feet[side];
             let pose = context.ragdoll.motions()[body].pose;
@@ -95,6 +94,11 @@ impl Feet {
             let is_lifted = !clip_stands && soles[side] > soles[1 - side] + 0.01 * leg;
             Foot {
                 home: root.inverse() * at_ease,
+                gap: terrain
+                    .clearance(&bodies[body], at_ease)
+                    .unwrap_or(0.0)
+                    .clamp(-0.03 * leg, 0.1 * leg),
+                normal: terrain.under(at_ease.translation).map_or(Vec3::Y, |hit| hit.normal),
                 pose,
                 from: pose,
                 to: pose,
@@ -105,20 +109,17 @@ impl Feet {
         };
         let feet = [foot(0), foot(1)];
         let last = feet.iter().position(|foot| foot.progress < 1.0);
-        Self {
-            feet,
-            last,
-            clip_stands,
-            is_at_rest: false,
-            root_sunk: 0.0,
-            crouch: 0.0,
-            ground_offset,
-        }
+        Self { feet, last, clip_stands, is_at_rest: false, root_sunk: 0.0, crouch: 0.0 }
     }
 
     /// Whether both stand where they will stay.
     pub fn is_at_rest(&self) -> bool {
         self.is_at_rest
+    }
+
+    /// Whether a foot stands, or is about to.
+    pub fn is_down(&self, side: usize) -> bool {
+        self.feet[side].progress > COMMITTED
     }
 
     /// From -1 to 1: how far the right foot is ahead of the left.
@@ -128,7 +129,7 @@ impl Feet {
     }
 
     /// Metres by which the root should rise in this step, to stay with the ground under the feet.
-    pub fn climb(&mut self, dt: f32) -> f32 {
+    pub fn climb(&self, dt: f32) -> f32 {
         self.root_sunk * (1.0 - (-12.0 * dt).exp())
     }
 
@@ -235,21 +236,16 @@ impl Feet {
             self.landing(side, foot.seconds * (1.0 - foot.progress), context, figure, travel);
         let home = root * foot.home;
         let terrain = context.terrain();
-        let hit = terrain.under(point).filter(|hit| {
-            (hit.point.y - self.ground_offset - foot.floor).abs() < HIGHEST_STEP * leg
-        });
-        let slope = hit.map_or(Quat::IDENTITY, |hit| arc(Vec3::Y, hit.normal, Vec3::X));
+        let hit = terrain.under(point);
+        let slope = hit.map_or(Quat::IDENTITY, |hit| arc(foot.normal, hit.normal, Vec3::X));
         let mut to =
             Rigid::new(point, if slope.w > 0.95 { slope * home.rotation } else { home.rotation });
-        let (body, floor) =
-            (&context.rig.bodies()[figure.feet[side]], root.translation.y + self.ground_offset);
-        if hit.is_some() {
-            // The sole keeps the gap that the clip gives it on level ground.
-            let gap = (lowest(body, home) - floor).clamp(-0.02 * leg, 0.0);
-            to.translation.y += gap - terrain.clearance(body, to).unwrap_or(gap);
+        let gap = terrain.clearance(&context.rig.bodies()[figure.feet[side]], to);
+        let rise = gap.map_or(f32::NEG_INFINITY, |gap| foot.gap - gap);
+        if rise.abs() < HIGHEST_STEP * leg {
+            to.translation.y += rise;
         }
-        let is_over_a_drop = hit.is_none()
-            && terrain.within(point, HIGHEST_STEP * leg / context.rig.profile().height).is_none();
+        let is_over_a_drop = rise < -HIGHEST_STEP * leg;
         let floor = root.translation.y + to.translation.y - home.translation.y;
         self.feet[side] = Foot { to, floor, ..foot };
         let fall = &context.settings().fall;

@@ -16,15 +16,18 @@ use crate::math::{Spring, SpringStep, smoothstep};
 
 /// How far a foot reaches around its ankle, in leg lengths.
 const FOOT_RADIUS: f32 = 0.1;
+/// No stance takes more than this many times the push that a narrow one does.
+const WIDEST_STANCE: f32 = 1.25;
 /// A steady push or pull makes it step once its centre of mass is this far out, in leg lengths.
 const MOST_LEAN: f32 = 0.1;
 /// Seconds over which it returns to its clip.
 const RETURN_SECONDS: f32 = 0.4;
-/// What multiplies the pins' frequencies: the trunk's, and the feet's.
+/// What multiplies the pins' frequencies: the trunk's, a swinging foot's and a planted foot's.
 const TRUNK_GRIP: f32 = 1.8;
+const SWING_GRIP: f32 = 2.5;
 const FOOT_GRIP: f32 = 8.0;
 /// Radians that the trunk leans for each m/s.
-const LEAN: f32 = 0.16;
+const LEAN: f32 = 0.27;
 /// The clip's own steps serve when the game carries it faster than this many leg lengths a second.
 const FASTEST_CARRY: f32 = 2.0;
 
@@ -86,14 +89,15 @@ fn push(context: &ReactionContext, figure: &Figure) -> Option<Vec3> {
     let rate = (context.gravity() / height).sqrt();
     let push = level(drift.velocity + drift.position * rate);
     if context.state() == State::Staggering {
-        let is_struck = context.blows().iter().any(|blow| !blow.is_from_scenery);
-        let sudden = level(drift.velocity) * f32::from(is_struck && drift.velocity.length() > 0.3);
-        return Some(sudden + push * (f32::from(is_pressed) * rate * context.dt()));
+        let blows = context.blows().iter().filter(|blow| !blow.is_from_scenery);
+        let sudden = level(blows.map(|blow| blow.impulse).sum::<Vec3>()) / context.rig.mass();
+        return Some(sudden + push * (f32::from(is_pressed) * rate * 0.7 * context.dt()));
     }
     let capture = level(center + drift.velocity / rate - ankles[0]);
     let stance = level(ankles[1] - ankles[0]);
     let along = (capture.dot(stance) / stance.length_squared().max(1e-9)).clamp(0.0, 1.0);
-    let is_outside = capture.distance(stance * along) > FOOT_RADIUS * leg;
+    let is_outside = capture.distance(stance * along) > FOOT_RADIUS * leg
+        || level(drift.velocity).length() > WIDEST_STANCE * settings.speed;
     let is_bent = is_pressed && level(drift.position).length() > MOST_LEAN * leg;
     let is_hard = level(drift.velocity).length() > settings.speed;
     ((is_outside && is_hard) || is_bent).then_some(if is_bent {
@@ -129,7 +133,7 @@ impl Stumble {
         self.velocity *= kept;
         self.seconds += dt;
         self.alarm.approach(self.velocity / slowness, &SpringStep::new(2.6 / slowness, 0.8, dt));
-        shift.y = self.feet.as_mut().map_or(0.0, |feet| feet.climb(dt / slowness));
+        shift.y = self.feet.as_ref().map_or(0.0, |feet| feet.climb(dt / slowness));
         context.place_root(context.root().translation + shift, 0.0);
 
         let travel = Travel { velocity: self.velocity, braking };
@@ -144,10 +148,14 @@ impl Stumble {
             feet.step(context, figure, travel);
             feet.place(figure, share, dt, &mut self.posture);
         }
+        let trunk = 1.0 + (TRUNK_GRIP - 1.0) * smoothstep(self.seconds / 0.3);
         for (body, effort) in context.ragdoll.efforts_mut().iter_mut().enumerate() {
-            let is_held = self.feet.is_some() && figure.feet.contains(&body);
-            let trunk = 1.0 + (TRUNK_GRIP - 1.0) * smoothstep(self.seconds / 0.3);
-            effort.pin = 1.0 + (if is_held { FOOT_GRIP } else { trunk } - 1.0) * share;
+            let foot = self.feet.as_ref().zip(figure.feet.iter().position(|&foot| foot == body));
+            let grip = foot.map_or(
+                trunk,
+                |(feet, side)| if feet.is_down(side) { FOOT_GRIP } else { SWING_GRIP },
+            );
+            effort.pin = 1.0 + (grip - 1.0) * share;
         }
         context.aim_for(&self.posture);
         share > 0.0
@@ -166,13 +174,13 @@ impl Stumble {
         let sketch = Sketch { arms: [arm(1.0), arm(-1.0)], ..Sketch::STANDING };
         self.other.copy(&self.posture);
         figure.pose(&sketch.to_human(), hips, &mut self.other);
-        let out = smoothstep(alarm.length() / 0.9) * context.settings().stagger.arms;
+        let out = smoothstep(alarm.length() / 0.7) * context.settings().stagger.arms;
         let is_arm = |body| figure.arms.iter().any(|arm| arm.has(body));
         self.posture.blend(&self.other, |body| if is_arm(body) { out } else { 0.0 });
 
         // Going backward it folds forward over its feet, as a person does.
-        let tilt = Vec3::Y.cross(alarm.clamp_length_max(2.0)) * LEAN;
-        let fold = hips * Vec3::X * (-seen.z).max(0.0) * 2.0 * tilt.length();
+        let tilt = Vec3::Y.cross(alarm.clamp_length_max(1.5)) * LEAN;
+        let fold = hips * Vec3::X * (-seen.z).max(0.0) * 1.5 * tilt.length();
         self.posture.turn(0, Quat::from_scaled_axis(tilt * 0.5));
         let rig = context.rig;
         let spine = || rig.lineage(figure.chest).filter(|&body| body > 0);

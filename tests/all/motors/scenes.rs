@@ -2,7 +2,7 @@ use sinew::motor::{ChaseSettings, SteppingSettings};
 use sinew::ragdoll::RapierGround;
 use sinew::rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBodyBuilder};
 use sinew::scene::{Scene, Simulation, Stage};
-use sinew::{Character, Command, Rig, State};
+use sinew::{Character, Command, Rig};
 
 use super::*;
 
@@ -32,7 +32,7 @@ fn rays_find_still_things_before_and_after_the_first_step_and_skip_the_rest() {
 }
 
 #[test]
-fn a_ragdoll_walks_by_root_motion_and_stays_put_while_it_is_down() {
+fn a_ragdoll_walks_by_root_motion_and_stays_with_its_body_while_it_is_down() {
     let (model, mut world) = (asset("gecko"), PhysicsWorld::new());
     world.insert_collider(ColliderBuilder::cuboid(20.0, 1.0, 20.0).translation(Vec3::NEG_Y), None);
     let mut gecko = Character::new(&model);
@@ -50,8 +50,9 @@ fn a_ragdoll_walks_by_root_motion_and_stays_put_while_it_is_down() {
     let walked = run(&mut gecko, 120);
     assert!(walked > 1.0 && (gecko.ragdoll().unwrap().motions()[0].center.z - walked).abs() < 0.25);
     gecko.apply(Command::KnockDown).unwrap();
-    let fell = run(&mut gecko, 2);
-    assert!(gecko.state() != State::Tracking && run(&mut gecko, 10) == fell);
+    let fell = run(&mut gecko, 40);
+    let body = gecko.ragdoll().unwrap().motions()[0].center.z;
+    assert!(!gecko.state().is_on_its_feet() && (body - fell).abs() < 0.05);
     assert!(run(&mut gecko, 420) > fell + 1.0);
 }
 

@@ -81,7 +81,7 @@ fn a_blast_pushes_outward_and_fades_to_nothing_at_its_radius() {
 #[test]
 fn a_hit_weakens_less_with_distance_and_the_strength_returns() {
     let mut lab = Lab::playing("idle");
-    lab.apply(Hit::new("left_hand", Vec3::Z * 5.0)).step();
+    lab.run(0.1).apply(Hit::new("left_hand", Vec3::Z * 5.0)).step();
     let muscles = ["left_hand", "left_lower_arm", "left_upper_arm", "chest", "right_foot"]
         .map(|bone| lab.ragdoll().acting_weights()[mannequin().body(bone)].muscle);
     assert!(muscles.is_sorted_by(|a, b| a < b) && muscles[0] < 0.5, "{muscles:?}");

@@ -108,6 +108,10 @@ pub fn corpus_subject(part_of_name: &str) -> &'static Subject {
 
 /// Runs `check` on every corpus character, so that one failure does not hide the others.
 fn check_corpus(check: fn(&Subject)) {
+    check_each(corpus_subjects().iter(), check);
+}
+
+pub fn check_each(subjects: impl Iterator<Item = &'static Subject>, check: fn(&Subject)) {
     let fails = |subject: &&Subject| {
         let failed = catch_unwind(AssertUnwindSafe(|| check(subject))).is_err();
         if failed {
@@ -115,7 +119,7 @@ fn check_corpus(check: fn(&Subject)) {
         }
         failed
     };
-    let failed: Vec<_> = corpus_subjects().iter().filter(fails).map(|each| each.name).collect();
+    let failed: Vec<_> = subjects.filter(fails).map(|each| each.name).collect();
     assert!(failed.is_empty(), "{failed:?}");
 }
 

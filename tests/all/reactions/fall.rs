@@ -1,0 +1,76 @@
+use sinew::glam::Vec3;
+use sinew::math::Rigid;
+use sinew::rapier3d::prelude::{ColliderBuilder, PhysicsWorld};
+use sinew::{Command, State, Weights};
+
+use super::{standing, standing_in};
+use crate::ragdoll::{Lab, Subject, mannequin, space};
+
+on_humanoids!(catching_a_forward_fall_halves_the_blow_to_the_head);
+
+/// The fastest that the head comes down on the floor, in m/s.
+fn head_impact(lab: &mut Lab, subject: &Subject) -> f32 {
+    let index = subject.body("head");
+    let (head, mut falling) = (&subject.rig.bodies()[index], 0.0_f32);
+    lab.peak(2.0 / subject.rig.tempo(), |lab| {
+        let motion = lab.motions()[index];
+        let lowest = head.shape.compute_aabb(&(motion.pose * head.shape_pose).into()).mins.y;
+        let before = std::mem::replace(&mut falling, -motion.linear_velocity.y);
+        if lowest < 0.01 * subject.scale() { before.max(falling) } else { 0.0 }
+    })
+}
+
+fn catching_a_forward_fall_halves_the_blow_to_the_head(subject: &Subject) {
+    let push = subject.model.skeleton.forward() * 4.0;
+    let caught = head_impact(standing(subject).push(subject, push), subject);
+    let mut limp = standing(subject).without_reactions();
+    let limp = head_impact(limp.apply(Weights::LIMP).push(subject, push), subject);
+    eprintln!("{}: the head lands at {caught:.2} m/s, and at {limp:.2} when limp", subject.name);
+    assert!(caught <= limp / 2.0);
+}
+
+#[test]
+fn with_no_ground_below_it_falls_at_g() {
+    let mut lab = standing_in(mannequin(), PhysicsWorld::new(), Vec3::ZERO);
+    lab.wait_for(State::Falling, 0.3);
+    let before = lab.run(0.1).velocity();
+    assert!((lab.run(1.0).velocity() - before).abs_diff_eq(Vec3::NEG_Y * 9.81, 0.02));
+    assert!(lab.ragdoll().acting_weights().iter().all(|weights| weights.pin == 0.0));
+}
+
+#[test]
+fn a_flier_a_jumper_and_an_astronaut_do_not_fall() {
+    let flier = mannequin().with(|profile| profile.reactions.fall.needs_ground = false);
+    for mut lab in [
+        standing_in(&flier, PhysicsWorld::new(), Vec3::ZERO),
+        standing_in(mannequin(), space(), Vec3::ZERO),
+    ] {
+        assert_eq!(lab.states(1.0), [State::Tracking]);
+    }
+    let (mut lab, mut time) = (standing(mannequin()), 0.0);
+    lab.record(2.0, |lab| {
+        time += 1.0 / 60.0;
+        let translation = Vec3::Y * 4.9 * time * (2.0 - time);
+        lab.character.set_placement(Rigid { translation, ..Rigid::IDENTITY });
+        assert_eq!(lab.character.state(), State::Tracking);
+    });
+}
+
+#[test]
+fn a_stagger_over_an_edge_becomes_a_fall() {
+    let mut world = PhysicsWorld::new();
+    world.insert_collider(ColliderBuilder::cuboid(0.3, 0.5, 0.3).translation(Vec3::Y * -0.5), None);
+    let mut lab = standing_in(mannequin(), world, Vec3::ZERO);
+    assert_eq!(
+        lab.push(mannequin(), Vec3::Z * 2.0).states(1.5),
+        [State::Staggering, State::Falling]
+    );
+    assert!(lab.center().y < -1.0);
+}
+
+#[test]
+fn breaking_a_fall_does_not_move_the_centre_of_mass() {
+    let mut lab = standing_in(mannequin(), space(), Vec3::ZERO);
+    let before = lab.apply(Command::KnockDown).push(mannequin(), Vec3::Z).run(0.05).velocity();
+    assert!(lab.peak(2.0, |lab| lab.velocity().distance(before)) < 0.01);
+}
