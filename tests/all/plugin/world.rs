@@ -197,3 +197,24 @@ fn the_components_are_registered_for_reflection() {
     ];
     assert!(components.iter().all(|&id| registry.get_type_data::<ReflectComponent>(id).is_some()));
 }
+
+#[test]
+fn a_stagger_is_drawn_where_its_bodies_are() {
+    for stepping in STEPPINGS {
+        let mut game = Game::new(stepping, &[60.0]);
+        let hero = game.hero("idle");
+        game.run(0.5);
+        game.send(hero, Hit::new("chest", Vec3::NEG_Z * 1.5 * game.ragdoll(hero).rig().mass()));
+        let (hand, mut has_staggered) = (game.body(hero, "left_hand"), false);
+        let mut before = game.ragdoll(hero).motions()[hand].pose.translation;
+        game.watch(2.0, |game, _| {
+            has_staggered |= game.get::<RagdollState>(hero).0 == State::Staggering;
+            // An interpolated frame lies between the last two steps.
+            let now = game.ragdoll(hero).motions()[hand].pose.translation;
+            let travel = now.distance(std::mem::replace(&mut before, now));
+            let apart = game.drawn(hero, "left_hand").translation.distance(now);
+            assert!(apart < travel + 0.03, "{stepping:?}: {apart} m");
+        });
+        assert!(has_staggered, "{stepping:?}");
+    }
+}
