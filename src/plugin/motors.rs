@@ -184,7 +184,7 @@ impl Surroundings<'_, '_> {
                 &colliders.colliders,
             )
             .ignoring(own)
-            .colliding_as(Some(groups))
+            .bearing(Some(groups), 0.0)
         });
         let context = ground
             .as_ref()

@@ -79,28 +79,3 @@ impl Kind {
         })
     }
 }
-
-/// The role that `role` hangs from.
-pub(super) fn role_above(role: Role) -> Option<Role> {
-    use Role::*;
-    Some(match role {
-        Spine | LeftUpperLeg | RightUpperLeg => Hips,
-        Chest => Spine,
-        UpperChest => Chest,
-        Neck | LeftShoulder | RightShoulder => UpperChest,
-        Head => Neck,
-        LeftUpperArm => LeftShoulder,
-        RightUpperArm => RightShoulder,
-        LeftLowerArm => LeftUpperArm,
-        RightLowerArm => RightUpperArm,
-        LeftHand => LeftLowerArm,
-        RightHand => RightLowerArm,
-        LeftLowerLeg => LeftUpperLeg,
-        RightLowerLeg => RightUpperLeg,
-        LeftFoot => LeftLowerLeg,
-        RightFoot => RightLowerLeg,
-        LeftToes => LeftFoot,
-        RightToes => RightFoot,
-        _ => return None,
-    })
-}

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::anatomy::{Kind, role_above};
+use super::anatomy::Kind;
 use super::greatest;
 use super::survey::Survey;
 use crate::skeleton::Role::{self, *};
@@ -84,7 +84,7 @@ fn is_only_a_carrier(survey: &Survey, hips: usize) -> bool {
 /// The nearest of `bodies` up the human body from `bone`, however the rig is parented.
 pub(super) fn body_above(survey: &Survey, bodies: &BTreeSet<usize>, bone: usize) -> Option<usize> {
     let role: Role = survey.skeleton.roles().role_of(bone)?;
-    std::iter::successors(role_above(role), |&role| role_above(role))
+    std::iter::successors(role.parent(), |role| role.parent())
         .filter_map(|role| survey.role(role))
         .find(|above| *above != bone && bodies.contains(above))
 }
