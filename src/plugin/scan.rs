@@ -27,10 +27,12 @@ pub(super) struct ModelCache(VecDeque<(u64, Model)>);
 #[derive(Component)]
 pub(super) struct RestTransform(Transform);
 
+type NewlyAnimated = (Added<AnimationTargetId>, Without<RestTransform>);
+
 /// A character may be made a ragdoll long after its clips have begun to play.
 pub(super) fn remember_rest_transforms(
     mut commands: Commands,
-    new: Query<(Entity, &Transform), (Added<AnimationTargetId>, Without<RestTransform>)>,
+    new: Query<(Entity, &Transform), NewlyAnimated>,
 ) {
     commands.try_insert_batch(
         new.iter().map(|(entity, &rest)| (entity, RestTransform(rest))).collect::<Vec<_>>(),
