@@ -101,9 +101,13 @@ impl Character {
 
     /// The first half of [`before_step`](Self::before_step), which many characters can do in parallel.
     pub fn animate_in<'a>(&mut self, dt: f32, world: impl Into<RapierGround<'a>>) {
+        let world = world.into();
         self.sample(dt);
+        if let Some(puppet) = &mut self.puppet {
+            puppet.ragdoll_mut().look_out(dt, world);
+        }
         let own = self.puppet.as_ref().map_or(&[][..], |puppet| puppet.ragdoll().handles());
-        self.motors.apply(&mut self.target, &MotorContext::new(dt, &world.into().ignoring(own)));
+        self.motors.apply(&mut self.target, &MotorContext::new(dt, &world.ignoring(own)));
         self.take_root_motion();
     }
 

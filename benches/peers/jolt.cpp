@@ -68,7 +68,6 @@ static Ref<Shape> read_shape() {
 static SwingTwistConstraintSettings *read_joint(const Settings &settings, Vec3 parent_center, Vec3 center) {
     Mat44 in_parent = read_pose(), in_child = read_pose();
     Vec3 half_ranges = read_vector();
-    float load = read_float(), rate = 2 * JPH_PI * settings.frequency;
     auto *joint = new SwingTwistConstraintSettings;
     joint->mSpace = EConstraintSpace::LocalToBodyCOM;
     joint->mPosition1 = in_parent.GetTranslation() - parent_center;
@@ -82,9 +81,7 @@ static SwingTwistConstraintSettings *read_joint(const Settings &settings, Vec3 p
     joint->mTwistMaxAngle = half_ranges.GetX();
     joint->mPlaneHalfConeAngle = half_ranges.GetY();
     joint->mNormalHalfConeAngle = half_ranges.GetZ();
-    // The damper resists the clip's own motion, so it is kept light.
-    joint->mSwingMotorSettings.mSpringSettings =
-        SpringSettings(ESpringMode::StiffnessAndDamping, load * rate * rate, load * rate);
+    joint->mSwingMotorSettings.mSpringSettings = SpringSettings(ESpringMode::FrequencyAndDamping, settings.frequency, 1);
     joint->mTwistMotorSettings = joint->mSwingMotorSettings;
     return joint;
 }
@@ -119,6 +116,8 @@ static Ref<RagdollSettings> read_ragdoll(const Settings &settings) {
         int first = read_int(), second = read_int();
         filter->DisableCollision(first, second);
     }
+    // Jolt's advice evens out masses and inertias. It is followed where it makes Jolt more exact.
+    if (!settings.has_motors()) ragdoll->Stabilize();
     ragdoll->CalculateBodyIndexToConstraintIndex();
     return ragdoll;
 }

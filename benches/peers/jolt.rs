@@ -78,7 +78,6 @@ impl Numbers {
             self.pose(Rigid::new(body.anchor, frames.in_parent));
             self.pose(Rigid::new(Vec3::ZERO, frames.in_child));
             self.0.extend(frames.half_ranges.to_array());
-            self.0.push(body.load);
         }
     }
 }

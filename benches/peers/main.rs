@@ -12,7 +12,7 @@ use sinew::Drive;
 use workload::{Outcome, Workload};
 
 /// The motor frequencies, in hertz, from which each peer gets the one that tracks best.
-const FREQUENCIES: [f32; 6] = [5.0, 10.0, 20.0, 40.0, 80.0, 160.0];
+const FREQUENCIES: [f32; 8] = [5.0, 10.0, 20.0, 40.0, 80.0, 160.0, 320.0, 640.0];
 
 type Contender = (String, Box<dyn Fn(&Workload) -> Outcome + Sync>);
 

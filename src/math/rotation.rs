@@ -2,7 +2,14 @@ use glam::{Quat, Vec3};
 
 /// The axis of `rotation` times its angle in radians, the short way round (at most π long).
 pub fn rotation_vector(rotation: Quat) -> Vec3 {
-    let sine = rotation.xyz().length();
+    let squared = rotation.xyz().length_squared();
+    if squared < 0.02 && rotation.w.abs() > 0.5 {
+        // The series of atan, which is exact to rounding below 16°, and several times as quick.
+        let tangent = squared / (rotation.w * rotation.w);
+        let series = 1.0 - tangent * (1.0 / 3.0 - tangent * (1.0 / 5.0 - tangent / 7.0));
+        return rotation.xyz() * (2.0 * series / rotation.w);
+    }
+    let sine = squared.sqrt();
     // atan2 stays precise at small angles, where acos(w) loses most of its digits.
     let scale = if sine < 1e-6 { 2.0 } else { 2.0 * sine.atan2(rotation.w.abs()) / sine };
     rotation.xyz() * scale.copysign(rotation.w)

@@ -6,9 +6,9 @@
 use glam::Vec3;
 use rapier3d::parry::bounding_volume::{Aabb, BoundingVolume};
 use rapier3d::parry::query;
-use rapier3d::prelude::{Collider, QueryFilter, RigidBody};
+use rapier3d::prelude::{Collider, QueryPipeline, RigidBody};
 
-use super::{BodyMotion, Physics, Rig};
+use super::{BodyMotion, Rig};
 
 /// How far around the character things are examined, as a share of its size.
 const MARGIN: f32 = 0.1;
@@ -25,23 +25,19 @@ pub(super) struct Lookout<'a> {
     /// The indices of the ragdoll's own colliders.
     pub own: &'a [u32],
     pub down: Vec3,
+    pub dt: f32,
+    /// Metres within which Rapier makes a contact.
+    pub prediction: f32,
     pub minds_scenery: bool,
 }
 
 impl Lookout<'_> {
-    pub fn sees_contact_coming(&self, physics: &Physics) -> bool {
-        let dispatcher = physics.narrow_phase.query_dispatcher();
-        let queries = (physics.broad_phase).as_query_pipeline(
-            dispatcher,
-            physics.bodies,
-            physics.colliders,
-            QueryFilter::new(),
-        );
+    pub fn sees_contact_coming(&self, world: &QueryPipeline) -> bool {
         let near = self.bounds().loosened(MARGIN * self.rig.size());
-        let mut others = queries.bvh.intersect_aabb(&near).filter(|leaf| !self.own.contains(leaf));
+        let mut others = world.bvh.intersect_aabb(&near).filter(|leaf| !self.own.contains(leaf));
         others.any(|leaf| {
-            let collider = physics.colliders.get_unknown_gen(leaf);
-            collider.is_some_and(|(collider, _)| self.is_about_to_touch(collider, physics))
+            let collider = world.colliders.get_unknown_gen(leaf);
+            collider.is_some_and(|(collider, _)| self.is_about_to_touch(collider, world))
         })
     }
 
@@ -53,30 +49,26 @@ impl Lookout<'_> {
         bounds
     }
 
-    fn collides_with(&self, other: &Collider, physics: &Physics) -> bool {
-        let own = self.own.first().and_then(|&leaf| physics.colliders.get_unknown_gen(leaf));
+    fn collides_with(&self, other: &Collider, world: &QueryPipeline) -> bool {
+        let own = self.own.first().and_then(|&leaf| world.colliders.get_unknown_gen(leaf));
         own.is_some_and(|(own, _)| {
             own.collision_groups().test(other.collision_groups())
                 && own.solver_groups().test(other.solver_groups())
         }) && !other.is_sensor()
     }
 
-    fn is_about_to_touch(&self, other: &Collider, physics: &Physics) -> bool {
-        let mover = other
-            .parent()
-            .and_then(|body| physics.bodies.get(body))
-            .filter(|body| !body.is_fixed());
-        if (mover.is_none() && !self.minds_scenery) || !self.collides_with(other, physics) {
+    fn is_about_to_touch(&self, other: &Collider, world: &QueryPipeline) -> bool {
+        let mover =
+            other.parent().and_then(|body| world.bodies.get(body)).filter(|body| !body.is_fixed());
+        if (mover.is_none() && !self.minds_scenery) || !self.collides_with(other, world) {
             return false;
         }
         let is_loose = mover.is_some_and(RigidBody::is_dynamic);
         let (steps, margin) = match mover {
-            Some(_) => {
-                (WARNING_STEPS, physics.parameters.prediction_distance() + other.contact_skin())
-            }
+            Some(_) => (WARNING_STEPS, self.prediction + other.contact_skin()),
             None => (WARNING_STEPS + SCENERY_PERIOD as f32, 0.0),
         };
-        let (seconds, bounds) = (steps * physics.parameters.dt, other.compute_aabb());
+        let (seconds, bounds) = (steps * self.dt, other.compute_aabb());
         self.rig.bodies().iter().zip(self.motions).any(|(body, motion)| {
             let theirs = mover.map_or(Vec3::ZERO, |mover| mover.velocity_at_point(motion.center));
             let travel = (motion.linear_velocity - theirs) * seconds;

@@ -58,6 +58,17 @@ impl<'a> RapierGround<'a> {
         Self { groups, least_mass, ..self }
     }
 
+    /// Queries over every collider.
+    pub(super) fn queries(&self) -> QueryPipeline<'a> {
+        let dispatcher = self.narrow_phase.query_dispatcher();
+        self.broad_phase.as_query_pipeline(
+            dispatcher,
+            self.bodies,
+            self.colliders,
+            QueryFilter::new(),
+        )
+    }
+
     fn is_footing(&self, collider: &Collider) -> bool {
         let is_loose = |body: &RigidBody| {
             body.is_dynamic()

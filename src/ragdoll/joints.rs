@@ -3,6 +3,8 @@
 //! A clip that the profile has never seen may pass its limits. Fighting it would spoil the
 //! tracking, and spawning in such a pose would throw the bodies apart. So a limit opens ahead of
 //! the target, and later closes behind the body without ever pushing it.
+//!
+//! A limit costs Rapier as much when it is far away, so a pinned joint has only those that are near.
 
 use glam::{Quat, Vec3, Vec3A};
 use rapier3d::prelude::{
@@ -10,7 +12,7 @@ use rapier3d::prelude::{
 };
 
 use super::drive::BodyState;
-use super::{Rig, RigBody, Weights};
+use super::{JointFrames, Rig, RigBody, Weights};
 use crate::math::Rigid;
 
 /// Radians by which a target may pass a limit unheeded. A narrower range than this is a lock.
@@ -25,6 +27,33 @@ const CLOSE_SECONDS: f32 = 0.25;
 const NEARLY_REVERSED: f32 = 2.5;
 /// Beyond this Rapier's measure of an angle wraps, so the axis is left free.
 const WIDEST: f32 = 3.1;
+/// A limit is near within this many radians, on top of two steps of the joint's spin.
+const NEAR: f32 = 0.25;
+/// Below this pin weight a joint may be thrown anywhere, and keeps all its limits.
+const LEAST_STEADY_PIN: f32 = 0.25;
+
+const ALL: u32 = 0b111;
+const AXES: [JointAxis; 3] = [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ];
+
+/// Half ranges in a form that a rotation can be tested against with no trigonometry.
+#[derive(Clone, Copy, Debug)]
+struct Fence {
+    sines: Vec3A,
+    cosines: Vec3A,
+}
+
+impl Fence {
+    fn new(half_ranges: Vec3) -> Self {
+        let halves = Vec3A::from(half_ranges.min(Vec3::splat(NEARLY_REVERSED))) / 2.0;
+        Self { sines: halves.sin(), cosines: halves.cos() }
+    }
+
+    /// For each axis, at most the radians that are left before the limit; below zero beyond it.
+    fn room(&self, frames: &JointFrames, parent: Quat, child: Quat) -> Vec3A {
+        let turn = (parent * frames.in_parent).inverse() * (child * frames.in_child);
+        (self.sines * turn.w.abs() - self.cosines * Vec3A::from(turn.xyz()).abs()) * 2.0
+    }
+}
 
 #[derive(Clone, Debug)]
 struct Joint {
@@ -33,6 +62,10 @@ struct Joint {
     half_ranges: Vec3,
     /// Seconds until the next attempt to close.
     wait: f32,
+    /// The profile's ranges.
+    fence: Fence,
+    /// A bit for each axis whose limit Rapier has now.
+    limited: u32,
 }
 
 /// The joint of each body but the first.
@@ -51,8 +84,9 @@ impl Joints {
             let parent = body.parent?;
             let half_ranges = room_for(body, poses[parent].rotation, poses[index].rotation);
             let handle =
-                set.insert(handles[parent], handles[index], describe(body, half_ranges), true);
-            Some(Joint { handle, half_ranges, wait: 0.0 })
+                set.insert(handles[parent], handles[index], describe(body, half_ranges, ALL), true);
+            let fence = Fence::new(body.frames.map_or(half_ranges, |frames| frames.half_ranges));
+            Some(Joint { handle, half_ranges, wait: 0.0, fence, limited: ALL })
         };
         Self(rig.bodies().iter().enumerate().filter_map(joint).collect())
     }
@@ -74,45 +108,68 @@ impl Joints {
         rig: &Rig,
         (targets, weights): (&[Rigid], &[Weights]),
         bodies: &mut [BodyState],
-        dt: f32,
+        (dt, is_struck): (f32, bool),
         set: &mut ImpulseJointSet,
     ) {
         for (joint, index) in self.0.iter_mut().zip(1..) {
             let body = &rig.bodies()[index];
             let (Some(parent), Some(frames)) = (body.parent, &body.frames) else { continue };
-            let mut half_ranges = joint.half_ranges;
-            joint.wait -= dt;
-            if weights[index].hold() > 0.0 {
-                let needed = room_for(body, targets[parent].rotation, targets[index].rotation);
-                if needed != frames.half_ranges {
-                    joint.wait = OPEN_SECONDS;
-                    half_ranges =
-                        Vec3::select(needed.cmpgt(half_ranges), needed + HEADROOM, half_ranges);
-                }
+            let rotations = [parent, index].map(|at| bodies[at].pose.rotation);
+            let target = (weights[index].hold() > 0.0)
+                .then(|| [parent, index].map(|at| targets[at].rotation));
+            let half_ranges = joint.make_room(body, frames, target, rotations, dt);
+            let limited = if is_struck || weights[index].pin < LEAST_STEADY_PIN {
+                ALL
             } else {
-                joint.wait = joint.wait.min(CLOSE_SECONDS);
-            }
-            if joint.wait <= 0.0 && half_ranges != frames.half_ranges {
-                joint.wait = CLOSE_SECONDS;
-                half_ranges = half_ranges.min(room_for(
-                    body,
-                    bodies[parent].pose.rotation,
-                    bodies[index].pose.rotation,
-                ));
-            }
-            if half_ranges != joint.half_ranges {
-                joint.half_ranges = half_ranges;
-                if let Some(rapier_joint) =
-                    set.get_mut(joint.handle, false).filter(|joint| joint.data.is_enabled())
-                {
-                    rapier_joint.data = describe(body, half_ranges);
+                let spin = bodies[index].velocity.angular.distance(bodies[parent].velocity.angular);
+                let room = joint.fence.room(frames, rotations[0], rotations[1]);
+                room.cmplt(Vec3A::splat(NEAR + 2.0 * dt * spin)).bitmask()
+            };
+            if (half_ranges, limited) != (joint.half_ranges, joint.limited) {
+                (joint.half_ranges, joint.limited) = (half_ranges, limited);
+                let rapier_joint = set.get_mut(joint.handle, false);
+                if let Some(rapier_joint) = rapier_joint.filter(|joint| joint.data.is_enabled()) {
+                    rapier_joint.data = describe(body, half_ranges, limited);
                 }
             }
             if half_ranges.x.max(half_ranges.z) < TOLERANCE {
-                bodies[index].hinge =
-                    Some(bodies[parent].pose.rotation * frames.in_parent * Vec3A::Y);
+                bodies[index].hinge = Some(rotations[0] * frames.in_parent * Vec3A::Y);
             }
         }
+    }
+}
+
+impl Joint {
+    /// The half ranges for the coming step, given the parent's and the child's world rotations: in
+    /// the target if it is followed, and now.
+    fn make_room(
+        &mut self,
+        body: &RigBody,
+        frames: &JointFrames,
+        target: Option<[Quat; 2]>,
+        now: [Quat; 2],
+        dt: f32,
+    ) -> Vec3 {
+        let mut half_ranges = self.half_ranges;
+        self.wait -= dt;
+        match target {
+            None => self.wait = self.wait.min(CLOSE_SECONDS),
+            Some([parent, child])
+                if self.fence.room(frames, parent, child).min_element() > -TOLERANCE / 10.0 => {}
+            Some([parent, child]) => {
+                let needed = room_for(body, parent, child);
+                if needed != frames.half_ranges {
+                    self.wait = OPEN_SECONDS;
+                    half_ranges =
+                        Vec3::select(needed.cmpgt(half_ranges), needed + HEADROOM, half_ranges);
+                }
+            }
+        }
+        if self.wait <= 0.0 && half_ranges != frames.half_ranges {
+            self.wait = CLOSE_SECONDS;
+            half_ranges = half_ranges.min(room_for(body, now[0], now[1]));
+        }
+        half_ranges
     }
 }
 
@@ -126,7 +183,7 @@ fn room_for(body: &RigBody, parent: Quat, child: Quat) -> Vec3 {
     Vec3::select(angles.cmpgt(frames.half_ranges + TOLERANCE), angles, frames.half_ranges)
 }
 
-fn describe(body: &RigBody, half_ranges: Vec3) -> GenericJoint {
+fn describe(body: &RigBody, half_ranges: Vec3, limited: u32) -> GenericJoint {
     let (in_parent, in_child) =
         body.frames.map_or(Default::default(), |frames| (frames.in_parent, frames.in_child));
     let mut joint = GenericJoint::new(JointAxesMask::LOCKED_SPHERICAL_AXES);
@@ -134,12 +191,10 @@ fn describe(body: &RigBody, half_ranges: Vec3) -> GenericJoint {
         .set_local_frame1(Rigid::new(body.anchor, in_parent).into())
         .set_local_frame2(Rigid::new(Vec3::ZERO, in_child).into())
         .set_contacts_enabled(false);
-    for (axis, half) in
-        [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ].into_iter().zip(half_ranges.to_array())
-    {
+    for (index, (axis, half)) in AXES.into_iter().zip(half_ranges.to_array()).enumerate() {
         if half < TOLERANCE {
             joint.lock_axes(axis.into());
-        } else if half < WIDEST {
+        } else if half < WIDEST && limited & (1 << index) != 0 {
             joint.set_limits(axis, [-half, half]);
         }
     }

@@ -41,6 +41,25 @@ impl Report {
     pub fn meets_expectations(&self) -> bool {
         self.expectations.iter().all(|verdict| verdict.met)
     }
+
+    fn write_measurements(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.dormant_share >= 1.0 {
+            return writeln!(
+                out,
+                "dormant          throughout; hit it, or add --awake, to measure its tracking"
+            );
+        } else if self.dormant_share > 0.0 {
+            let percent = self.dormant_share * 100.0;
+            writeln!(
+                out,
+                "dormant          {percent:.1}% of the time, left out of the next three lines"
+            )?;
+        }
+        let (mean, peak) = (self.mean_error_degrees, self.peak_error_degrees);
+        writeln!(out, "rotation error   {mean:.2}° mean, {peak:.2}° at worst")?;
+        writeln!(out, "farthest body    {:.1} cm from its target", self.max_offset_metres * 100.0)?;
+        writeln!(out, "widest joint     {:.1} mm", self.max_joint_gap_metres * 1000.0)
+    }
 }
 
 impl fmt::Display for Report {
@@ -54,20 +73,7 @@ impl fmt::Display for Report {
         let states: Vec<String> = states.chunk_by(|a, b| a == b).map(tally).collect();
         writeln!(out, "characters       {} ({} bodies)", self.characters, self.bodies)?;
         writeln!(out, "simulated        {:.2} s in {} steps", self.seconds, self.steps)?;
-        if self.dormant_share > 0.0 {
-            let percent = self.dormant_share * 100.0;
-            writeln!(
-                out,
-                "dormant          {percent:.1}% of the time, which the next three lines leave out"
-            )?;
-        }
-        writeln!(
-            out,
-            "rotation error   {:.2}° mean, {:.2}° at worst",
-            self.mean_error_degrees, self.peak_error_degrees
-        )?;
-        writeln!(out, "farthest body    {:.1} cm from its target", self.max_offset_metres * 100.0)?;
-        writeln!(out, "widest joint     {:.1} mm", self.max_joint_gap_metres * 1000.0)?;
+        self.write_measurements(out)?;
         writeln!(out, "state at the end {}", states.join(", "))?;
         writeln!(out, "step time        {:.1} µs", self.step_microseconds)?;
         write!(out, "state hash       {}", self.state_hash)?;

@@ -58,6 +58,9 @@ impl Ragdoll {
 
     /// Whether a joint holds it to something else.
     pub(super) fn is_tied(&self, joints: &ImpulseJointSet) -> bool {
+        if joints.is_empty() {
+            return false;
+        }
         let mut attached = self.handles.iter().flat_map(|&handle| joints.attached_joints(handle));
         attached.any(|(first, second, _, joint)| {
             joint.data.is_enabled()

@@ -2,7 +2,8 @@
 //!
 //! Its joints are removed, and its bodies become fixed ones that are moved along with the target,
 //! so rays still find them. Rapier goes on stepping a body that was awake when it became fixed, so
-//! the bodies are first let fall asleep.
+//! the bodies are first let fall asleep. A new ragdoll starts dormant, which also spares Rapier the
+//! pairs of its colliders: it keeps those for as long as they overlap.
 
 use glam::Vec3;
 use rapier3d::prelude::{RigidBodyActivation, RigidBodySet, RigidBodyType};
@@ -14,13 +15,12 @@ use crate::ragdoll::approach::{Lookout, SCENERY_PERIOD};
 use crate::ragdoll::drive::Spatial;
 use crate::ragdoll::settle::set_sleep_delay;
 use crate::ragdoll::target::Progress;
-use crate::ragdoll::{Drive, Effort, Physics, Weights};
+use crate::ragdoll::{Drive, Effort, Physics, RapierGround, Weights};
 
 /// It is calm while no point of a body is farther from its target than this share of its size.
 const CALM_SHARE: f32 = 0.008;
-/// Seconds of calm before it goes dormant. A new ragdoll has no swing to wait out, and needs fewer.
+/// Seconds of calm before it goes dormant.
 const CALM_SECONDS: f32 = 0.25;
-const FIRST_CALM_SECONDS: f32 = 0.06;
 /// What deviation is left fades at this many sizes a second, and within this many seconds.
 const FADE_SPEED: f32 = 0.03;
 const LONGEST_FADE: f32 = 0.4;
@@ -31,6 +31,8 @@ const MOST_DROWSY_STEPS: u32 = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Phase {
+    /// Awake, and not yet stepped by Rapier.
+    New,
     Awake,
     /// Dormant, with bodies that are still dynamic and joined.
     Drowsy,
@@ -52,6 +54,10 @@ pub(super) struct Dormancy {
     placed: Vec<Rigid>,
     /// The indices of the bodies' colliders.
     colliders: Vec<u32>,
+    /// Whether something is about to touch it, if that has been looked for ahead of the drive.
+    sighting: Option<bool>,
+    /// Metres within which Rapier makes a contact.
+    prediction: f32,
 }
 
 impl Dormancy {
@@ -59,19 +65,25 @@ impl Dormancy {
         Self {
             is_allowed: true,
             claim: Claim::default(),
-            phase: Phase::Awake,
-            calm_seconds: CALM_SECONDS - FIRST_CALM_SECONDS,
+            phase: Phase::New,
+            calm_seconds: 0.0,
             steps: 0,
             residues: vec![Rigid::IDENTITY; bodies],
             presence: Fade::new(0.0),
             placed: vec![Rigid::IDENTITY; bodies],
             colliders: Vec::with_capacity(bodies),
+            sighting: None,
+            prediction: 0.0,
         }
+    }
+
+    fn is_dormant(&self) -> bool {
+        matches!(self.phase, Phase::Drowsy | Phase::Fixed)
     }
 
     /// Whether there is no deviation to show.
     pub fn is_on_target(&self) -> bool {
-        self.phase != Phase::Awake && self.presence.remaining() == 0.0
+        self.is_dormant() && self.presence.remaining() == 0.0
     }
 
     /// Where a body is whose target is `target`.
@@ -95,17 +107,18 @@ impl Ragdoll {
 
     /// Whether the last step left it out. Its [motions](Self::motions) are then the target's.
     pub fn is_dormant(&self) -> bool {
-        self.dormancy.phase != Phase::Awake
+        self.dormancy.is_dormant()
     }
 
     /// Makes the bodies dynamic now, moving as the target does, if it was dormant.
     pub fn wake<'a>(&mut self, physics: impl Into<Physics<'a>>) {
         let mut physics = physics.into();
         self.dormancy.calm_seconds = 0.0;
-        if !self.is_dormant() {
+        let was_dormant = self.is_dormant();
+        (self.dormancy.phase, self.dormancy.sighting) = (Phase::Awake, None);
+        if !was_dormant {
             return;
         }
-        self.dormancy.phase = Phase::Awake;
         for (&handle, motion) in self.handles.iter().zip(&self.motions) {
             let Some(body) = physics.bodies.get_mut(handle) else { continue };
             // A simulated body ends its step with some gravity on top of its mean velocity.
@@ -133,10 +146,18 @@ impl Ragdoll {
         // Springs would smooth a cut in the clip.
         let is_stirred =
             weights_changed || (self.target.has_cut() && !is_teleported) || !self.is_left_alone();
+        self.dormancy.prediction = physics.parameters.prediction_distance();
+        let is_new = self.dormancy.phase == Phase::New;
+        if is_new {
+            (self.dormancy.phase, self.dormancy.calm_seconds) = (Phase::Awake, CALM_SECONDS);
+        }
         if self.is_dormant() {
+            if self.dormancy.sighting.is_none() {
+                self.look_out(physics.parameters.dt, (&*physics).into());
+            }
             self.dormancy.steps += 1;
-            let minds_scenery = self.dormancy.steps.is_multiple_of(SCENERY_PERIOD);
-            self.dormancy.claim.is_approached = self.is_approached(minds_scenery, physics);
+            self.dormancy.claim.is_approached =
+                self.dormancy.sighting.take() == Some(true) || self.is_tied(physics.impulse_joints);
             if !is_denied && (is_stirred || self.dormancy.claim.is_approached) {
                 self.wake_for_this_step(physics);
                 return false;
@@ -148,7 +169,7 @@ impl Ragdoll {
         }
         self.impulses.fill(Spatial::ZERO);
         self.follow_target(physics.parameters.dt);
-        self.place_bodies(physics);
+        self.place_bodies(is_new, physics);
         true
     }
 
@@ -177,7 +198,8 @@ impl Ragdoll {
         }
         *calm_seconds = 0.0;
         self.list_colliders(physics.bodies);
-        !self.is_approached(true, physics)
+        !(self.is_tied(physics.impulse_joints)
+            || self.is_approached(true, physics.parameters.dt, physics.into()))
     }
 
     /// The farthest, in metres, that a point of a body was from its target after the last step.
@@ -189,15 +211,25 @@ impl Ragdoll {
             .fold(0.0, f32::max)
     }
 
-    fn is_approached(&self, minds_scenery: bool, physics: &Physics) -> bool {
+    /// Looks for what may wake it in the coming step. The drive does so itself if nobody has, but
+    /// this only reads the world, so many ragdolls can do it in parallel.
+    pub(crate) fn look_out(&mut self, dt: f32, world: RapierGround) {
+        let minds_scenery = self.dormancy.steps.is_multiple_of(SCENERY_PERIOD);
+        self.dormancy.sighting =
+            self.is_dormant().then(|| self.is_approached(minds_scenery, dt, world));
+    }
+
+    fn is_approached(&self, minds_scenery: bool, dt: f32, world: RapierGround) -> bool {
         let lookout = Lookout {
             rig: &self.rig,
             motions: &self.motions,
             own: &self.dormancy.colliders,
             down: self.target.placement().rotation * Vec3::NEG_Y,
+            dt,
+            prediction: self.dormancy.prediction,
             minds_scenery,
         };
-        self.is_tied(physics.impulse_joints) || lookout.sees_contact_coming(physics)
+        lookout.sees_contact_coming(&world.queries())
     }
 
     fn list_colliders(&mut self, bodies: &RigidBodySet) {
@@ -246,11 +278,11 @@ impl Ragdoll {
         }
     }
 
-    fn place_bodies(&mut self, physics: &mut Physics) {
+    fn place_bodies(&mut self, is_new: bool, physics: &mut Physics) {
         let dormancy = &mut self.dormancy;
         let is_drowsy = dormancy.phase == Phase::Drowsy;
         let has_slept = || dormancy.steps > 0 && physics.bodies[self.handles[0]].is_sleeping();
-        if is_drowsy && (has_slept() || dormancy.steps > MOST_DROWSY_STEPS) {
+        if is_drowsy && (is_new || has_slept() || dormancy.steps > MOST_DROWSY_STEPS) {
             dormancy.phase = Phase::Fixed;
             self.joints.remove(physics.impulse_joints);
             self.self_collision.remove(physics.impulse_joints);
@@ -266,6 +298,7 @@ impl Ragdoll {
                 body.set_position(motion.pose.into(), false);
                 body.set_vels(Default::default(), false);
                 if dormancy.phase == Phase::Fixed {
+                    body.set_soft_ccd_prediction(0.0);
                     body.set_body_type(RigidBodyType::Fixed, false);
                 }
             }

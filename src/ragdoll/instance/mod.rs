@@ -28,10 +28,6 @@ use crate::math::Rigid;
 use crate::skeleton::Pose;
 use crate::{Error, Result};
 
-/// How far ahead of a fast body Rapier looks for contacts, as a share of the character's size.
-/// Its other guard against tunnelling stops each body alone, which pulls the joints apart.
-const CONTACT_FORESIGHT: f32 = 0.2;
-
 /// The bodies and joints of one character, and the drive that pulls them toward a target pose.
 ///
 /// Each step: [`drive`](Self::drive), step Rapier, [`read`](Self::read), [`show`](Self::show).
@@ -103,9 +99,6 @@ impl Ragdoll {
         if handles.len() != count || !handles.iter().all(|&handle| physics.bodies.contains(handle))
         {
             return Err(Error::invalid(format_args!("the rig needs {count} existing bodies")));
-        }
-        for &handle in &handles {
-            physics.bodies[handle].set_soft_ccd_prediction(CONTACT_FORESIGHT * rig.size());
         }
         let target = TargetTrack::new(rig, pose);
         let mut self_collision = SelfCollision::new(rig);

@@ -15,6 +15,9 @@ const BEARS_OWN_WEIGHT: f32 = 0.25;
 /// Substeps a second that then keep a human's joints within 2 cm.
 const UNPINNED_SUBSTEP_RATE: f32 = 1200.0;
 const MOST_SUBSTEPS: f32 = 64.0;
+/// How far ahead of a fast body Rapier looks for contacts, as a share of the character's size.
+/// Its other guard against tunnelling stops each body alone, which pulls the joints apart.
+const CONTACT_FORESIGHT: f32 = 0.2;
 
 impl Ragdoll {
     /// Sets the bodies' velocities for a step at whose end they should be in `target`.
@@ -65,7 +68,13 @@ impl Ragdoll {
             return self.settle.restart(&self.handles, physics.bodies);
         }
         let asked = (&self.target.to[..], &self.weights[..]);
-        self.joints.update(&self.rig, asked, &mut self.states, dt, physics.impulse_joints);
+        self.joints.update(
+            &self.rig,
+            asked,
+            &mut self.states,
+            (dt, is_struck),
+            physics.impulse_joints,
+        );
         self.self_collision.update(&self.rig, asked, (&self.handles, &self.states), physics);
         let (efforts, set) = ((&self.efforts[..], &self.weights[..]), &mut *physics.impulse_joints);
         self.braces.update(
@@ -81,6 +90,7 @@ impl Ragdoll {
             self.without_loose_bodies(physics.bodies, |own| own.solve(is_held && !is_tethered));
             self.write_velocities(physics.bodies, wakes);
         }
+        self.guard_fast_bodies(physics);
         if wakes {
             self.settle.restart(&self.handles, physics.bodies);
         } else {
@@ -209,6 +219,22 @@ impl Ragdoll {
                     body.wake_up(true);
                 }
             }
+        }
+    }
+
+    /// Spares Rapier the work that only fast or unpinned bodies need.
+    fn guard_fast_bodies(&self, physics: &mut Physics) {
+        let slow = physics.parameters.prediction_distance() / physics.parameters.dt;
+        let is_loose = self.weights[0].pin < BEARS_OWN_WEIGHT;
+        for (state, &handle) in self.states.iter().zip(&self.handles) {
+            let is_fast = is_loose || state.velocity.linear.length_squared() > slow * slow;
+            let body = &mut physics.bodies[handle];
+            body.set_soft_ccd_prediction(if is_fast {
+                CONTACT_FORESIGHT * self.rig.size()
+            } else {
+                0.0
+            });
+            body.enable_gyroscopic_forces(is_loose);
         }
     }
 

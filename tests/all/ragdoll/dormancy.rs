@@ -68,8 +68,11 @@ fn it_goes_dormant_again_without_a_pop(subject: &Subject) {
 
 #[test]
 fn rapier_has_nothing_to_step_for_a_dormant_character() {
-    let lab = dormant("run");
-    assert_eq!((lab.world.islands.active_bodies().count(), lab.world.impulse_joints.len()), (0, 0));
+    let work =
+        |lab: &Lab| (lab.world.islands.active_bodies().count(), lab.world.impulse_joints.len());
+    let mut lab = dormant("run");
+    assert_eq!((work(&lab), lab.world.narrow_phase.contact_pairs().count()), ((0, 0), 0));
+    assert_eq!(work(lab.apply(Hit::new("chest", Vec3::X * 30.0)).run(3.0)), (0, 0));
 }
 
 #[test]
@@ -194,8 +197,9 @@ fn once_woken_by_hand_it_takes_rapiers_own_impulses() {
 #[test]
 fn despawning_in_any_step_of_dozing_leaves_nothing_behind() {
     let mut lab = Lab::playing("walk");
-    for steps in 0..10 {
+    for steps in 10..22 {
         lab.character.spawn(&mannequin().rig, &mut lab.world).unwrap();
+        lab.character.puppet_mut().unwrap().ragdoll_mut().wake(&mut lab.world);
         lab.run(steps as f32 / 60.0);
         lab.character.despawn(&mut lab.world);
         assert_eq!((lab.world.bodies.len(), lab.world.impulse_joints.len()), (0, 0));
