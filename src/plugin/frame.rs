@@ -8,7 +8,6 @@ use super::skeleton::Posing;
 use super::space::Space;
 use super::{BoundSkeleton, ClipPlayer, Motors, RagdollPuppet, RagdollState};
 use crate::math::{LocalTransform, Rigid};
-use crate::motor::MotorContext;
 
 /// Takes last frame's physics off the bones, so that it never becomes the target of a bone that no
 /// clip animates. Whatever the game has set since is left alone.
@@ -89,17 +88,11 @@ pub(super) fn keep_root_motion(
     }
 }
 
-type Shown<'a> = (
-    Entity,
-    &'a mut BoundSkeleton,
-    Option<&'a mut RagdollPuppet>,
-    Option<&'a mut Motors>,
-    Has<ClipPlayer>,
-);
+type Shown<'a> = (Entity, &'a mut BoundSkeleton, Option<&'a mut RagdollPuppet>, Has<ClipPlayer>);
 
-/// Lays the physics and the late motors over this frame's target.
+/// Lays the physics over this frame's target.
 pub(super) fn show(mut characters: Query<Shown>, space: Space, clock: Clock) {
-    characters.par_iter_mut().for_each(|(entity, skeleton, puppet, motors, is_stepped)| {
+    characters.par_iter_mut().for_each(|(entity, skeleton, puppet, is_stepped)| {
         let skeleton = skeleton.into_inner();
         let fraction = clock.fraction(puppet.as_ref().map(|puppet| puppet.context));
         // The step may have moved whatever carries the character.
@@ -123,9 +116,20 @@ pub(super) fn show(mut characters: Query<Shown>, space: Space, clock: Clock) {
             Some(mut puppet) => puppet.show(&skeleton.target, fraction, &mut skeleton.shown),
             None => skeleton.shown.clone_from(&skeleton.target),
         }
+    });
+}
+
+/// Runs the late motors on the shown pose, and makes it ready for the bones.
+pub(super) fn finish(
+    mut characters: Query<(Entity, &mut BoundSkeleton, Option<&mut Motors>)>,
+    surroundings: Surroundings,
+    clock: Clock,
+) {
+    characters.par_iter_mut().for_each(|(entity, mut skeleton, motors)| {
         if let Some(mut motors) = motors {
-            motors.late.apply(&mut skeleton.shown, &MotorContext::without_ground(clock.delta()));
+            surroundings.apply(entity, &mut motors.late, clock.delta(), &mut skeleton.shown);
         }
+        let placement = skeleton.placement(surroundings.space.world(entity));
         skeleton.rebase_shown(placement);
     });
 }

@@ -106,7 +106,7 @@ impl Plugin for SinewPlugin {
                         .chain()
                         .in_set(Prepare),
                     frame::animate.in_set(Animate),
-                    (frame::show, frame::write_bones).chain().in_set(Show),
+                    (frame::show, frame::finish, frame::write_bones).chain().in_set(Show),
                 ),
             );
     }

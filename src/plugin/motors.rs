@@ -171,8 +171,19 @@ impl Surroundings<'_, '_> {
         pose: &mut Pose,
     ) -> Option<Rigid> {
         motors.aim(&self.space);
+        let rigid =
+            |pose: &Pose| Rigid::new(pose.placement().translation, pose.placement().rotation);
+        let before = rigid(pose);
+        self.apply(character, &mut motors.early, dt, pose);
+        motors.early.root_motion().map(|_| rigid(pose) * before.inverse())
+    }
+
+    /// Runs `stack` over the ground that `character` can touch.
+    pub fn apply(&self, character: Entity, stack: &mut MotorStack, dt: f32, pose: &mut Pose) {
         let (ragdoll, puppet) = self.ragdolls.get(character).unwrap_or_default();
         let own = puppet.map_or(&[][..], |puppet| puppet.ragdoll().handles());
+        // Until they are joined, its own bodies cannot be told from other loose ones.
+        let least_mass = if ragdoll.is_some() && puppet.is_none() { f32::INFINITY } else { 0.0 };
         // A carrier ignores these groups, so feet do not stand on it.
         let groups = ActiveRagdoll::groups_of(ragdoll).into();
         let sets = self.context(character).and_then(|context| self.contexts.get(context).ok());
@@ -184,15 +195,11 @@ impl Surroundings<'_, '_> {
                 &colliders.colliders,
             )
             .ignoring(own)
-            .bearing(Some(groups), 0.0)
+            .bearing(Some(groups), least_mass)
         });
         let context = ground
             .as_ref()
             .map_or(MotorContext::without_ground(dt), |ground| MotorContext::new(dt, ground));
-        let rigid =
-            |pose: &Pose| Rigid::new(pose.placement().translation, pose.placement().rotation);
-        let before = rigid(pose);
-        motors.early.apply(pose, &context);
-        motors.early.root_motion().map(|_| rigid(pose) * before.inverse())
+        stack.apply(pose, &context);
     }
 }

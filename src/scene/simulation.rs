@@ -215,8 +215,10 @@ fn spawn(
     let [early, late] = actor.motor_stacks(&member.model, markers)?;
     *character.motors_mut() = early;
     *character.late_motors_mut() = late;
-    if let Some(rig) = &member.rig {
-        character.spawn(rig, world)?;
+    match &member.rig {
+        Some(rig) => character.spawn(rig, world)?,
+        // Its motors start from its first pose, as those of a ragdoll do.
+        None => character.animate_in(0.0, &*world),
     }
     if let Some(puppet) = character.puppet_mut() {
         actor.prepare(puppet)?;
