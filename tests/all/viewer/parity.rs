@@ -59,9 +59,20 @@ fn greatest_gap(app: &mut App, name: &str, seconds: f32) -> f32 {
 #[test]
 fn scenes_play_as_they_do_headless() {
     let mut app = viewer();
-    for (name, seconds) in [("hits", 6.5), ("stairs", 3.0), ("poses", 2.5), ("bunny", 5.5)] {
+    let scenes = [
+        ("hits", 12.0),
+        ("stairs", 3.0),
+        ("poses", 2.5),
+        ("foot_ik", 2.0),
+        ("gecko_ragdoll", 4.0),
+        ("bunny", 5.5),
+        ("grab", 3.0),
+    ];
+    let mut worst = 0.0;
+    for (name, seconds) in scenes {
         let gap = greatest_gap(&mut app, name, seconds);
         println!("{name}: {gap} m");
-        assert!(gap < 1e-3, "{name}: {gap} m");
+        worst = gap.max(worst);
     }
+    assert!(worst < 1e-3, "{worst} m");
 }

@@ -1,20 +1,25 @@
 //! The orbit camera.
 
+use std::f32::consts::FRAC_PI_2;
+
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::light::cluster::ClusterConfig;
 use bevy::prelude::*;
 use bevy::render::view::NoIndirectDrawing;
-use sinew::Pose;
 use sinew::plugin::prelude::*;
-use sinew::scene::Stage;
+use sinew::scene::{Actor, Stage};
+use sinew::skeleton::Role;
+use sinew::{Model, Pose};
 
 use super::document::{Document, Restarted};
 use super::studio::BACKDROP;
 
 /// Vertical, in radians.
-const FIELD_OF_VIEW: f32 = 0.62;
+const FIELD_OF_VIEW: f32 = 0.75;
 /// The characters may stray this share of the camera's distance before it follows.
-const SLACK: f32 = 0.08;
+const SLACK: f32 = 0.06;
+/// They never get farther than this share ahead of it.
+const LEASH: f32 = 0.14;
 
 pub fn plugin(app: &mut App) {
     app.world_mut().spawn((
@@ -29,11 +34,15 @@ pub fn plugin(app: &mut App) {
         .add_observer(|_: On<Restarted>, mut orbit: ResMut<Orbit>| {
             let followed = std::mem::take(&mut orbit.followed);
             orbit.focus -= followed;
+            orbit.anchor = None;
         })
-        .add_systems(Update, follow)
         .add_systems(
             PostUpdate,
-            place.before(TransformSystems::Propagate).before(bevy::camera::CameraUpdateSystems),
+            (follow, place)
+                .chain()
+                .after(SinewSystems::Show)
+                .before(TransformSystems::Propagate)
+                .before(bevy::camera::CameraUpdateSystems),
         );
 }
 
@@ -43,7 +52,8 @@ pub struct Orbit {
     yaw: f32,
     pitch: f32,
     pub distance: f32,
-    /// Where the characters' middle was when the camera began to follow it.
+    follows: bool,
+    /// Where the characters' middle was as the scene began.
     anchor: Option<Vec3>,
     /// How far it has followed since the scene began.
     followed: Vec3,
@@ -113,31 +123,46 @@ impl Orbit {
 /// Goes to the scene's own view, or else to one that holds every character.
 pub fn frame(world: &mut World) {
     let stage = &world.resource::<Document>().stage;
-    let (from, to, anchor) = match stage.scene().camera {
-        Some(camera) => (camera.from, camera.to, None),
+    let follows = stage.scene().camera.is_none();
+    let (from, to) = match stage.scene().camera {
+        Some(camera) => (camera.from, camera.to),
         None => {
             let (low, high) = bounds(stage);
             let (middle, size) = ((low + high) / 2.0, high - low);
-            let across = size.y.max(0.75 * size.xz().length()).max(0.05);
-            (middle + Vec3::new(0.42, 0.2, 0.9) * across * 2.5, middle, Some(Vec3::NAN))
+            let across = size.y.max(0.72 * size.xz().length()).max(0.05);
+            let turn = facing(stage).unwrap_or_default();
+            (middle + turn * Vec3::new(0.42, 0.2, 0.9) * across * 1.95, middle)
         }
     };
     let mut orbit = world.resource_mut::<Orbit>();
     let back = (from - to).normalize_or(Vec3::Z);
     (orbit.yaw, orbit.pitch) = (back.x.atan2(back.z), -back.y.asin());
-    (orbit.distance, orbit.anchor) = (from.distance(to).max(0.02), anchor);
-    orbit.focus = to + anchor.map_or(Vec3::ZERO, |_| orbit.followed);
+    (orbit.distance, orbit.follows) = (from.distance(to).max(0.02), follows);
+    orbit.focus = to + orbit.followed;
+}
+
+fn first_pose(actor: &Actor, model: &Model) -> Pose {
+    let mut pose = Pose::rest(&model.skeleton);
+    actor.animator(model).unwrap_or_default().sample(actor.placement().into(), &mut pose);
+    pose
+}
+
+/// The way that a lone humanoid faces, to the nearest quarter turn.
+fn facing(stage: &Stage) -> Option<Quat> {
+    let ([actor], [member]) = (&stage.scene().characters[..], stage.cast()) else { return None };
+    let pose = first_pose(actor, &member.model);
+    let hip = |role| Some(pose.world(member.model.skeleton.roles().get(role)?).translation());
+    let ahead = (hip(Role::LeftUpperLeg)? - hip(Role::RightUpperLeg)?).cross(Vec3::Y);
+    // A fighter's hips are often turned well away from where it faces.
+    let quarters = (ahead.x.atan2(ahead.z) / FRAC_PI_2 * 0.8).round();
+    Some(Quat::from_rotation_y(quarters * FRAC_PI_2))
 }
 
 /// The corners of a box around the characters as they start.
 fn bounds(stage: &Stage) -> (Vec3, Vec3) {
     let (mut low, mut high) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
     for (actor, member) in stage.scene().characters.iter().zip(stage.cast()) {
-        let mut pose = Pose::rest(&member.model.skeleton);
-        actor
-            .animator(&member.model)
-            .unwrap_or_default()
-            .sample(actor.placement().into(), &mut pose);
+        let pose = first_pose(actor, &member.model);
         let skin = &member.model.skin;
         let surface = skin.iter().step_by(skin.len() / 500 + 1);
         let surface =
@@ -155,19 +180,18 @@ fn follow(
     characters: Query<(&BoundSkeleton, Option<&RagdollPuppet>)>,
     (playback, time): (Res<super::playback::Playback>, Res<Time>),
 ) {
-    let Some(anchor) = orbit.anchor.filter(|_| playback.has_started) else { return };
+    if !(orbit.follows && playback.has_started) {
+        return;
+    }
     let place = |(skeleton, puppet): (&BoundSkeleton, Option<&RagdollPuppet>)| {
         let root = puppet.map_or(0, |puppet| puppet.ragdoll().rig().bodies()[0].bone);
         skeleton.shown().world(root).translation()
     };
     let middle = characters.iter().map(place).sum::<Vec3>() / playback.players.len() as f32;
-    if !anchor.is_finite() {
-        orbit.anchor = Some(middle - orbit.followed);
-        return;
-    }
-    let gap = middle - anchor - orbit.followed;
+    let gap = middle - *orbit.anchor.get_or_insert(middle) - orbit.followed;
     let excess = gap - gap.clamp_length_max(SLACK * orbit.distance);
-    let moved = excess * (1.0 - (-4.0 * time.delta_secs()).exp());
+    let left = gap - excess * (1.0 - (-4.0 * time.delta_secs()).exp());
+    let moved = gap - left.clamp_length_max(LEASH * orbit.distance);
     if moved.is_finite() {
         orbit.followed += moved;
         orbit.focus += moved;

@@ -20,8 +20,8 @@ use crate::output;
 
 /// The longest wait for assets, for shaders, or for a picture.
 const PATIENCE: Duration = Duration::from_secs(180);
-/// Frames that new meshes take to reach the screen, and the UI to lay itself out.
-const SETTLING_FRAMES: usize = 3;
+/// Frames drawn before the first picture, while the UI lays itself out, and before each later one.
+const SETTLING_FRAMES: [usize; 2] = [3, 1];
 
 /// Each picture's time and file, earliest first.
 pub struct Pictures(Vec<(f32, PathBuf)>);
@@ -61,9 +61,9 @@ impl Pictures {
         update_until(&mut app, "the characters", |app| {
             app.world().resource::<Playback>().has_started
         })?;
-        for (time, path) in self.0 {
+        for (index, (time, path)) in self.0.into_iter().enumerate() {
             step_to(&mut app, time);
-            let picture = expose(&mut app, &film)?;
+            let picture = expose(&mut app, &film, SETTLING_FRAMES[index.min(1)])?;
             save(picture, &path).map_err(|error| error.in_file(&path))?;
         }
         Ok(())
@@ -92,13 +92,13 @@ fn step_to(app: &mut App, time: f32) {
     }
 }
 
-fn expose(app: &mut App, film: &Handle<Image>) -> sinew::Result<Image> {
+fn expose(app: &mut App, film: &Handle<Image>, settling: usize) -> sinew::Result<Image> {
     set_drawing(app, true);
     let mut settled = 0;
     update_until(app, "the shaders", |app| {
         let pipelines = app.sub_app(RenderApp).world().resource::<PipelineCache>();
         settled = if pipelines.waiting_pipelines().next().is_some() { 0 } else { settled + 1 };
-        settled >= SETTLING_FRAMES
+        settled >= settling
     })?;
     app.world_mut().spawn(Screenshot::image(film.clone())).observe(
         |taken: On<ScreenshotCaptured>, mut room: ResMut<Darkroom>| {

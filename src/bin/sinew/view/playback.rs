@@ -11,7 +11,7 @@ use sinew::math::{LocalTransform, Rigid};
 use sinew::motor::Layer;
 use sinew::plugin::RagdollRig;
 use sinew::plugin::prelude::*;
-use sinew::ragdoll::limit_awake;
+
 use sinew::rapier3d::prelude::RigidBodyHandle;
 use sinew::scene::{Director, Prop, Stage, Troupe};
 use sinew::skeleton::Animator;
@@ -25,7 +25,7 @@ pub fn plugin(app: &mut App) {
         .add_systems(
             FixedUpdate,
             (
-                (direct, keep_to_budget).chain().before(PhysicsSet::SyncBackend),
+                (restart_late_motors, direct).chain().before(PhysicsSet::SyncBackend),
                 start_when_ready.after(SinewSystems::Read),
             )
                 .run_if(resource_exists::<Playback>),
@@ -74,6 +74,10 @@ pub fn begin(world: &mut World, stage: &Stage) -> sinew::Result<()> {
     world.spawn((OnStage, DefaultRapierContext, RapierContextSimulation::default(), configuration));
     world.insert_resource(TimestepMode::Fixed { dt: scene.hz.recip(), substeps: 1 });
     world.resource_mut::<Time<Fixed>>().set_timestep_hz(scene.hz.into());
+    match scene.budget {
+        Some(most) => world.insert_resource(AwakeBudget(most)),
+        None => _ = world.remove_resource::<AwakeBudget>(),
+    }
 
     scene.props_and_floor().for_each(|prop| _ = spawn_prop(world, &prop));
     let director = Director::new(stage);
@@ -91,7 +95,8 @@ fn spawn_player(world: &mut World, director: &Director, index: usize) -> sinew::
     let clips = ClipPlayer(actor.animator(&member.model)?);
     let mut player = world.spawn((Player { index }, transform(actor.placement()), clips, motors));
     if let Some(rig) = &member.rig {
-        let ragdoll = ActiveRagdoll::default().with_reactions(actor.reactions);
+        let mut ragdoll = ActiveRagdoll::default().with_reactions(actor.reactions);
+        (ragdoll.dormancy, ragdoll.priority) = (actor.dormancy, actor.priority);
         player.insert((RagdollRig(rig.clone()), ragdoll));
     }
     Ok(player.id())
@@ -125,7 +130,7 @@ type Readiness = (Has<BoundSkeleton>, Has<ActiveRagdoll>, Has<RagdollPuppet>);
 fn start_when_ready(
     mut playback: ResMut<Playback>,
     players: Query<Readiness, With<Player>>,
-    mut starters: Query<(&Player, &mut Motors, Option<&mut RagdollPuppet>)>,
+    mut starters: Query<(&Player, &mut RagdollPuppet)>,
     mut configuration: Single<&mut RapierConfiguration>,
     mut time: ResMut<Time<Fixed>>,
 ) {
@@ -135,11 +140,9 @@ fn start_when_ready(
     }
     playback.has_started = true;
     configuration.physics_pipeline_active = true;
-    for (player, mut motors, puppet) in &mut starters {
-        // Late motors run with frames, and so have run while the scene loaded.
-        motors.late.reset();
+    for (player, mut puppet) in &mut starters {
         let actor = &playback.director.stage().scene().characters[player.index];
-        if let Some(Err(error)) = puppet.map(|mut puppet| actor.prepare(&mut puppet)) {
+        if let Err(error) = actor.prepare(&mut puppet) {
             error!("{error}");
         }
     }
@@ -149,6 +152,13 @@ fn start_when_ready(
     time.accumulate_overstep(timestep - Duration::from_nanos(1));
 }
 
+/// Late motors run with frames, and so have run while the scene loaded.
+fn restart_late_motors(playback: Res<Playback>, mut motors: Query<&mut Motors>) {
+    if playback.director.steps() == 0 {
+        motors.iter_mut().for_each(|mut motors| motors.late.reset());
+    }
+}
+
 fn direct(world: &mut World) {
     world.resource_scope(|world, playback: Mut<Playback>| {
         let Playback { director, players, has_started } = playback.into_inner();
@@ -156,12 +166,6 @@ fn direct(world: &mut World) {
             error!("{error}");
         }
     });
-}
-
-fn keep_to_budget(playback: Res<Playback>, mut puppets: Query<&mut RagdollPuppet>) {
-    if let Some(most) = playback.director.stage().scene().budget {
-        limit_awake(puppets.iter_mut().map(|puppet| puppet.into_inner().ragdoll_mut()), most);
-    }
 }
 
 struct Company<'a> {

@@ -54,13 +54,14 @@ pub fn shape_mesh(shape: &SharedShape) -> Option<Mesh> {
 
 /// Welds the triangles, so that the ground is shaded smoothly.
 fn terrain_mesh((corners, triangles): (Vec<Vec3>, Vec<[u32; 3]>)) -> Mesh {
+    // In metres, since its valleys lie in the floor.
+    const LIFT: f32 = 0.002;
     let mut points = Vec::new();
     let mut known = std::collections::HashMap::new();
     let weld = |corner: u32| {
         let point = corners[corner as usize];
         *known.entry((point * 1e4).round().as_i64vec3()).or_insert_with(|| {
-            // Lifted, since its valleys lie in the floor.
-            points.push(point + Vec3::Y * 0.002);
+            points.push(point + Vec3::Y * LIFT);
             points.len() as u32 - 1
         })
     };
@@ -68,7 +69,9 @@ fn terrain_mesh((corners, triangles): (Vec<Vec3>, Vec<[u32; 3]>)) -> Mesh {
     let grid: Vec<Vec2> = points.iter().map(|point| point.xz()).collect();
     let top = points.iter().map(|point| point.y).fold(1e-3, f32::max);
     let tint = |point: &Vec3| {
-        LinearRgba::WHITE.mix(&LinearRgba::rgb(1.75, 1.55, 0.95), point.y / top).to_f32_array()
+        LinearRgba::WHITE
+            .mix(&LinearRgba::rgb(4.4, 2.5, 0.95), ((point.y - LIFT) / top).max(0.0).sqrt())
+            .to_f32_array()
     };
     Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
         .with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, points.iter().map(tint).collect::<Vec<_>>())

@@ -57,7 +57,10 @@ fn path_box(ui: &mut Ui, usual: &Path, width: f32) -> (PathBuf, bool) {
 pub fn open_menu(ui: &mut Ui, world: &mut World) {
     menu(ui, "Open…", |ui| {
         ui.weak("A scene, a model or a profile. You can also drop one on the window.");
-        let (path, is_entered) = path_box(ui, Path::new(""), MENU_WIDTH);
+        // It is empty again once something has opened, and keeps a path that failed.
+        let opened = world.resource::<Document>().input.clone();
+        let (path, is_entered) =
+            ui.push_id(opened, |ui| path_box(ui, Path::new(""), MENU_WIDTH)).inner;
         ui.add_enabled_ui(!path.as_os_str().is_empty(), |ui| {
             ui.horizontal(|ui| {
                 if ui.button("Open").clicked() || is_entered && ui.is_enabled() {

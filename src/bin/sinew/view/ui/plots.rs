@@ -106,6 +106,9 @@ fn plot(ui: &mut Ui, samples: &VecDeque<Sample>, series: &[Series], highest: f32
         }
     });
     let end = f64::from(samples.back().map_or(0.0, |last| last.time).max(SPAN));
+    let seconds = egui_plot::AxisHints::new_x()
+        .label_spacing(24.0..=32.0)
+        .formatter(|mark, _| format!("{} s", mark.value as f32));
     let plot = Plot::new(series[0].0)
         .sense(egui::Sense::hover())
         .allow_zoom(false)
@@ -115,7 +118,7 @@ fn plot(ui: &mut Ui, samples: &VecDeque<Sample>, series: &[Series], highest: f32
         .custom_y_axes(vec![
             egui_plot::AxisHints::new_y().min_thickness(24.0).label_spacing(12.0..=16.0),
         ])
-        .x_axis_formatter(|mark, _| format!("{} s", mark.value as f32))
+        .custom_x_axes(vec![seconds])
         .min_size(egui::Vec2::ZERO);
     plot.show(ui, |plot| {
         plot.set_plot_bounds_x(end - f64::from(SPAN)..=end);
