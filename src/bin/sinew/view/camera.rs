@@ -12,6 +12,8 @@ use sinew::skeleton::Role;
 use sinew::{Model, Pose};
 
 use super::document::{Document, Restarted};
+use super::hands::Hands;
+use super::playback::Playback;
 use super::studio::BACKDROP;
 
 /// Vertical, in radians.
@@ -57,6 +59,8 @@ pub struct Orbit {
     anchor: Option<Vec3>,
     /// How far it has followed since the scene began.
     followed: Vec3,
+    /// How far behind the characters it is.
+    lag: f32,
     /// The whole window, and the part of it that no panel covers, in the UI's points.
     pub screen: Rect,
     pub free: Rect,
@@ -178,7 +182,7 @@ fn bounds(stage: &Stage) -> (Vec3, Vec3) {
 fn follow(
     mut orbit: ResMut<Orbit>,
     characters: Query<(&BoundSkeleton, Option<&RagdollPuppet>)>,
-    (playback, time): (Res<super::playback::Playback>, Res<Time>),
+    (playback, hands, time): (Res<Playback>, Res<Hands>, Res<Time>),
 ) {
     if !(orbit.follows && playback.has_started) {
         return;
@@ -189,9 +193,17 @@ fn follow(
     };
     let middle = characters.iter().map(place).sum::<Vec3>() / playback.players.len() as f32;
     let gap = middle - *orbit.anchor.get_or_insert(middle) - orbit.followed;
+    // Following what is dragged would move the pointer's place in the world, and so drag it on.
+    if hands.held.is_some() {
+        orbit.lag = gap.length();
+        return;
+    }
     let excess = gap - gap.clamp_length_max(SLACK * orbit.distance);
     let left = gap - excess * (1.0 - (-4.0 * time.delta_secs()).exp());
-    let moved = gap - left.clamp_length_max(LEASH * orbit.distance);
+    // After a drag it is farther behind than that, and catches up gently.
+    let leash = (LEASH * orbit.distance).max(orbit.lag);
+    let moved = gap - left.clamp_length_max(leash);
+    orbit.lag = (gap - moved).length();
     if moved.is_finite() {
         orbit.followed += moved;
         orbit.focus += moved;
