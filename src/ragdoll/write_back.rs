@@ -71,6 +71,8 @@ pub(super) struct Sample {
 
 /// Seconds over which the bones of a body that goes slack stop following the clip.
 const SLACKEN_SECONDS: f32 = 0.3;
+/// A bone below this share of its rest scale is being hidden, and stays so when it is slack.
+const HIDDEN_SCALE: f32 = 0.05;
 
 /// Moves each body's slackness toward what its weights say, slowly enough not to show as a pop.
 pub(super) fn slacken(slackness: &mut [f32], weights: &[Weights], dt: f32) {
@@ -115,7 +117,11 @@ pub(super) fn show(
     let slack = |body: usize| (1.0 - held(body)) * weights[body].blend;
     let relax = |bone: usize, local: &mut LocalTransform, body: usize| {
         if slack(body) > 0.0 {
-            *local = local.lerp(&rig.skeleton().bones()[bone].rest, slack(body));
+            let (rest, scale) = (&rig.skeleton().bones()[bone].rest, local.scale);
+            *local = local.lerp(rest, slack(body));
+            if scale.abs().cmplt(rest.scale.abs() * HIDDEN_SCALE).any() {
+                local.scale = scale;
+            }
         }
     };
     shown.clone_from(animated);

@@ -1,4 +1,5 @@
-//! Bodies that the game has removed or disabled, or that Rapier has quarantined.
+//! Bodies that the game has removed or disabled, that Rapier has quarantined, or that a step was
+//! too long for.
 
 use glam::Vec3;
 use rapier3d::prelude::RigidBody;
@@ -6,6 +7,9 @@ use rapier3d::prelude::RigidBody;
 use super::Ragdoll;
 use crate::ragdoll::Physics;
 use crate::skeleton::Pose;
+
+/// Seconds. In a longer step a body falls through the floor before any contact is made.
+const LONGEST_STEP: f32 = 0.25;
 
 /// Whether a ragdoll can be driven.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +19,8 @@ pub(super) enum Health {
     Disabled,
     /// Rapier has met a NaN and disabled a body. One step clears its poisoned contacts.
     Quarantined,
+    /// The step is too long to simulate, and what Rapier makes of it will be undone.
+    Overstepped,
     /// A body has been removed.
     Broken,
 }
@@ -40,10 +46,14 @@ impl Ragdoll {
             }
         }
         match (std::mem::replace(&mut self.health, found), found) {
-            (Health::Quarantined, Health::Quarantined) | (Health::Disabled, Health::Sound) => {
-                self.revive(target, physics);
-            }
+            (Health::Quarantined, Health::Quarantined)
+            | (Health::Disabled, Health::Sound)
+            | (Health::Overstepped, _) => self.revive(target, physics),
             _ => {}
+        }
+        if self.health == Health::Sound && physics.parameters.dt > LONGEST_STEP {
+            self.wake(physics);
+            self.health = Health::Overstepped;
         }
     }
 

@@ -39,7 +39,7 @@ impl BodyMotion {
 impl Ragdoll {
     /// Notes where the step has left the bodies.
     pub fn read(&mut self, bodies: &RigidBodySet) {
-        if self.is_dormant() {
+        if self.is_dormant() || self.health == Health::Overstepped {
             return;
         }
         self.is_asleep = true;
@@ -86,6 +86,10 @@ impl Ragdoll {
             (&mut self.shown_rotations, shown),
         );
         self.show_loose_bodies(fraction, shown);
+        // One degenerate bone, such as a rotation of zero length, would take the rest with it.
+        if !self.shown_rotations.iter().all(|rotation| rotation.is_finite()) {
+            shown.clone_from(animated);
+        }
     }
 
     /// Each body after the last step.

@@ -22,6 +22,7 @@ macro_rules! on_everyone {
 
 mod dormancy;
 mod drives;
+mod faults;
 mod hits;
 mod limp;
 mod momentum;
