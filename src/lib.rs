@@ -1,5 +1,4 @@
-//! Active ragdolls and procedural animation on Rapier.
-
+#![doc = include_str!("guide.md")]
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
@@ -23,3 +22,8 @@ pub use ragdoll::{Drive, Part, Profile, Ragdoll, Rig, WeightChange, Weights};
 pub use rapier3d;
 pub use reaction::{Blast, Command, Hit, Puppet, State};
 pub use skeleton::{Model, Pose};
+
+/// Compiles the README's programs.
+#[cfg(all(doctest, feature = "viewer"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -22,6 +22,7 @@ pub(super) fn plugin(app: &mut App) {
 /// Tells one character to do something, in its next physics step. One that has not loaded yet
 /// does it when it has.
 #[derive(EntityEvent, Message, Reflect, Clone, Debug)]
+#[non_exhaustive]
 pub struct RagdollCommand {
     /// The entity with the [`ActiveRagdoll`](super::ActiveRagdoll).
     pub entity: Entity,

@@ -9,6 +9,7 @@ use crate::math::{AngleRange, SwingTwist};
 /// Angles are measured from the rest pose.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Joint {
     /// The direction along the limb, in the bone's axes.
     pub twist_axis: Vec3,
@@ -62,6 +63,7 @@ impl Limits {
 /// A [`Joint`] as Rapier enforces it. The two frames coincide in the middle of the range of motion,
 /// because Rapier's per-axis limits degenerate as a swing nears a half turn.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct JointFrames {
     /// The joint's axes in the parent body.
     pub in_parent: Quat,
@@ -72,6 +74,11 @@ pub struct JointFrames {
 }
 
 impl Joint {
+    /// A joint with these axes, in the bone's own.
+    pub fn new(twist_axis: Vec3, bend_axis: Vec3, limits: Limits) -> Self {
+        Self { twist_axis, bend_axis, limits }
+    }
+
     /// The rotation from the joint's axes to the bone's.
     pub fn axes(&self) -> Quat {
         let x = self.twist_axis.normalize_or(Vec3::X);
