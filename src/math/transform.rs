@@ -1,4 +1,4 @@
-use glam::{Affine3A, Quat, Vec3};
+use glam::{Affine3A, Mat3A, Quat, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
 use super::Rigid;
 
@@ -79,23 +79,47 @@ impl From<Rigid> for LocalTransform {
 pub struct WorldTransform {
     matrix: Affine3A,
     rotation: Quat,
-    /// -1 on each of the bone's axes that the chain mirrors, else 1.
-    mirror: Vec3,
+    /// The signs that the chain's mirrors give to the axis of a child's rotation.
+    reflection: Vec3,
+    /// The scale while it is even and positive all along the chain, and otherwise 0.
+    even_scale: f32,
 }
 
 impl WorldTransform {
     /// The world's own frame.
-    pub const IDENTITY: Self =
-        Self { matrix: Affine3A::IDENTITY, rotation: Quat::IDENTITY, mirror: Vec3::ONE };
+    pub const IDENTITY: Self = Self {
+        matrix: Affine3A::IDENTITY,
+        rotation: Quat::IDENTITY,
+        reflection: Vec3::ONE,
+        even_scale: 1.0,
+    };
 
     /// The transform of a child that has `local` relative to this one.
     #[must_use]
-    #[inline]
+    #[inline(always)]
     pub fn child(&self, local: &LocalTransform) -> Self {
+        let translation = self.matrix.transform_point3a(local.translation.into());
+        let (scale, even_scale) = (local.scale, self.even_scale * local.scale.x);
+        // Under an even scale the axes follow from the rotation, which spares a product of matrices.
+        let is_even = scale.to_array().map(f32::to_bits) == [scale.x.to_bits(); 3];
+        if is_even && even_scale > 0.0 {
+            let rotation = self.rotation * local.rotation;
+            let matrix = Affine3A { matrix3: axes(rotation, even_scale), translation };
+            return Self { matrix, rotation, reflection: Vec3::ONE, even_scale };
+        }
+        let own = axes(local.rotation, 1.0);
+        let own =
+            Mat3A::from_cols(own.x_axis * scale.x, own.y_axis * scale.y, own.z_axis * scale.z);
+        let mut reflection = self.reflection;
+        if scale.min_element() < 0.0 {
+            // An axis of rotation is a pseudovector, hence the product.
+            reflection *= scale.signum() * scale.signum().element_product();
+        }
         Self {
-            matrix: self.matrix * local.to_matrix(),
+            matrix: Affine3A { matrix3: self.matrix.matrix3 * own, translation },
             rotation: self.rotation * self.reflect(local.rotation),
-            mirror: self.mirror * local.scale.signum(),
+            reflection,
+            even_scale: 0.0,
         }
     }
 
@@ -135,12 +159,27 @@ impl WorldTransform {
             .filter(|local| local.is_finite())
     }
 
-    /// `rotation` as seen through the mirror. Its axis is a pseudovector, hence the product.
+    /// A child's `rotation` as seen through the chain's mirrors.
     #[inline]
-    fn reflect(&self, rotation: Quat) -> Quat {
-        let signs = self.mirror * self.mirror.element_product();
-        Quat::from_vec4(glam::Vec4::from(rotation) * signs.extend(1.0))
+    pub(crate) fn reflect(&self, rotation: Quat) -> Quat {
+        Quat::from_vec4(Vec4::from(rotation) * self.reflection.extend(1.0))
     }
+}
+
+/// The matrix of a rotation and an even scale, worked out in SIMD lanes.
+#[inline(always)]
+fn axes(rotation: Quat, scale: f32) -> Mat3A {
+    let q = Vec4::from(rotation);
+    let twice = q * (2.0 * scale);
+    let (squares, across, along) = (q * twice, q * twice.yzxw(), q.zxyw() * twice.wwww());
+    let diagonal = scale - squares.yzxw() - squares.zxyw();
+    // Lane n of each holds the entry of column n that is below the diagonal, or twice below it.
+    let (next, last) = (across + along, (across - along).zxyw());
+    Mat3A::from_cols(
+        Vec3A::from_vec4(Vec4::new(diagonal.x, next.x, last.x, last.x)),
+        Vec3A::from_vec4(Vec4::new(last.y, diagonal.y, next.y, next.y)),
+        Vec3A::from_vec4(Vec4::new(next.z, last.z, diagonal.z, diagonal.z)),
+    )
 }
 
 impl From<LocalTransform> for WorldTransform {
@@ -152,6 +191,17 @@ impl From<LocalTransform> for WorldTransform {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_chain_is_the_product_of_its_matrices_under_any_scale() {
+        let rotation = Quat::from_scaled_axis(Vec3::new(0.3, 0.8, -0.5));
+        let (mut world, mut product) = (WorldTransform::IDENTITY, Affine3A::IDENTITY);
+        for scale in [Vec3::ONE, Vec3::splat(0.5), Vec3::new(2.0, 1.0, -3.0), Vec3::ONE] {
+            let local = LocalTransform { translation: Vec3::new(1.0, 2.0, 3.0), rotation, scale };
+            (world, product) = (world.child(&local), product * local.to_matrix());
+            assert!(world.matrix().abs_diff_eq(product, 1e-5), "{scale}");
+        }
+    }
 
     #[test]
     fn under_a_mirror_the_rotation_still_agrees_with_the_matrix() {

@@ -16,7 +16,11 @@ impl Playback {
     fn advance(&mut self, dt: f32) -> bool {
         let duration = self.clip.as_ref().map_or(0.0, |clip| f64::from(clip.duration()));
         let unwrapped = self.seconds + f64::from(dt);
-        self.seconds = if duration > 0.0 { unwrapped.rem_euclid(duration) } else { 0.0 };
+        self.seconds = match duration > 0.0 {
+            true if (0.0..duration).contains(&unwrapped) => unwrapped,
+            true => unwrapped.rem_euclid(duration),
+            false => 0.0,
+        };
         duration > 0.0 && self.seconds != unwrapped
     }
 
@@ -81,12 +85,13 @@ impl Animator {
         self.playing.advance(dt) | std::mem::take(&mut self.has_cut)
     }
 
-    /// Sets every bone of `pose`, and its placement.
+    /// Sets every bone of `pose`, and its `placement` from model space to the world.
     pub fn sample(&mut self, placement: LocalTransform, pose: &mut Pose) {
+        let Some((oldest, _)) = self.leaving.last() else {
+            return pose.edit_from_rest(placement, |locals| self.playing.apply(locals));
+        };
         let skeleton = Arc::clone(pose.skeleton());
-        pose.edit_at(placement, |locals| {
-            skeleton.reset(locals);
-            let oldest = self.leaving.last().map_or(&self.playing, |(playback, _)| playback);
+        pose.edit_from_rest(placement, |locals| {
             oldest.apply(locals);
             for (index, (_, older)) in self.leaving.iter().enumerate().rev() {
                 let newer =

@@ -1,5 +1,7 @@
 use std::ops::Range;
 
+use glam::{Quat, Vec4};
+
 use super::{Role, Roles};
 use crate::math::LocalTransform;
 use crate::{Error, Result};
@@ -29,6 +31,9 @@ impl Bone {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Skeleton {
     bones: Vec<Bone>,
+    /// The bones' parents and rest transforms again, packed for the loops of every frame.
+    parents: Vec<usize>,
+    rests: Vec<LocalTransform>,
     subtree_ends: Vec<usize>,
     base: LocalTransform,
     roles: Roles,
@@ -38,14 +43,14 @@ pub struct Skeleton {
 
 impl Skeleton {
     /// Checks that `bones` are finite and in depth-first order: each bone's parent is the bone
-    /// before it or one of that bone's ancestors.
-    pub fn new(bones: Vec<Bone>) -> Result<Self> {
+    /// before it or one of that bone's ancestors. Rotations are normalised.
+    pub fn new(mut bones: Vec<Bone>) -> Result<Self> {
         if bones.is_empty() {
             return Err(Error::invalid("a skeleton needs at least one bone"));
         }
         let mut subtree_ends = vec![bones.len(); bones.len()];
         let mut ancestry: Vec<usize> = Vec::new();
-        for (index, bone) in bones.iter().enumerate() {
+        for (index, bone) in bones.iter_mut().enumerate() {
             let fault =
                 |cause| Err(Error::invalid(cause).at(format_args!("bone \"{}\"", bone.name)));
             if !bone.rest.is_finite() {
@@ -58,8 +63,14 @@ impl Skeleton {
                 return fault("bones must be listed depth first, parents before children");
             }
             ancestry.push(index);
+            let rotation = Vec4::from(bone.rest.rotation);
+            if (rotation.length_squared() - 1.0).abs() > 1e-6 {
+                bone.rest.rotation = Quat::from_vec4(rotation.normalize_or(Vec4::W));
+            }
         }
         Ok(Self {
+            parents: bones.iter().map(|bone| bone.parent.unwrap_or(usize::MAX)).collect(),
+            rests: bones.iter().map(|bone| bone.rest).collect(),
             bones,
             subtree_ends,
             base: LocalTransform::IDENTITY,
@@ -93,6 +104,16 @@ impl Skeleton {
         &self.reference
     }
 
+    /// Each bone's parent, which for a root is past the end of any list.
+    pub(super) fn parents(&self) -> &[usize] {
+        &self.parents
+    }
+
+    /// Whether the two have the same number of bones, joined in the same way.
+    pub(crate) fn is_joined_like(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || self.parents == other.parents
+    }
+
     /// Every bone, parents first.
     pub fn bones(&self) -> &[Bone] {
         &self.bones
@@ -110,25 +131,35 @@ impl Skeleton {
 
     /// Sets each of `locals` to its bone's rest transform.
     pub fn reset(&self, locals: &mut [LocalTransform]) {
-        for (local, bone) in locals.iter_mut().zip(&self.bones) {
-            *local = bone.rest;
-        }
+        let count = locals.len().min(self.rests.len());
+        locals[..count].copy_from_slice(&self.rests[..count]);
     }
 
-    /// `bone` and all its descendants.
+    /// `bone` and all its descendants; nothing for an index out of range.
+    #[inline]
     pub fn subtree(&self, bone: usize) -> Range<usize> {
-        bone..self.subtree_ends[bone]
+        self.subtree_ends.get(bone).map_or(0..0, |&end| bone..end)
     }
 
     /// The direct children of `bone`.
     pub fn children(&self, bone: usize) -> impl Iterator<Item = usize> + '_ {
-        let inside = move |child: usize| (child < self.subtree_ends[bone]).then_some(child);
-        std::iter::successors(inside(bone + 1), move |&child| inside(self.subtree_ends[child]))
+        let Range { start, end } = self.subtree(bone);
+        let inside = move |child: usize| (child < end).then_some(child);
+        std::iter::successors(inside(start + 1), move |&child| inside(self.subtree_ends[child]))
     }
 
     /// The parent of `bone`, its parent, and so on up.
     pub fn ancestors(&self, bone: usize) -> impl Iterator<Item = usize> + '_ {
-        std::iter::successors(self.bones[bone].parent, |&above| self.bones[above].parent)
+        let parent = |bone: &usize| self.bones.get(*bone)?.parent;
+        std::iter::successors(parent(&bone), parent)
+    }
+
+    /// The bones from `top` down to its descendant `bottom`, both included.
+    pub(crate) fn path(&self, top: usize, bottom: usize) -> Vec<usize> {
+        let upward = std::iter::once(bottom).chain(self.ancestors(bottom));
+        let mut path: Vec<usize> = upward.take_while(|&bone| bone >= top).collect();
+        path.reverse();
+        path
     }
 
     /// Finds a bone by its name, or else by a humanoid role such as `left_hand`.

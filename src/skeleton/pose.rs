@@ -8,7 +8,7 @@ use crate::math::{LocalTransform, WorldTransform};
 
 /// A skeleton's bones at one instant. Local and world transforms always agree.
 ///
-/// Methods that take a bone index panic if it is not one of the skeleton's.
+/// An index that is not one of the skeleton's reads as the parent of its roots, and changes nothing.
 #[derive(Debug)]
 pub struct Pose {
     skeleton: Arc<Skeleton>,
@@ -71,13 +71,13 @@ impl Pose {
     /// One bone in the world.
     #[inline]
     pub fn world(&self, bone: usize) -> &WorldTransform {
-        &self.worlds[bone]
+        self.worlds.get(bone).unwrap_or(&self.origin)
     }
 
     /// The world transform that `bone`'s local transform is relative to.
     #[inline]
     pub fn parent_world(&self, bone: usize) -> &WorldTransform {
-        self.skeleton.bones()[bone].parent.map_or(&self.origin, |parent| &self.worlds[parent])
+        self.skeleton.parents().get(bone).map_or(&self.origin, |&parent| self.world(parent))
     }
 
     /// Changes any number of local transforms, then updates the world transforms once.
@@ -95,6 +95,16 @@ impl Pose {
         self.placement = placement;
         self.origin = WorldTransform::from(placement).child(self.skeleton.base());
         self.edit(change);
+    }
+
+    /// Like [`edit_at`](Self::edit_at), starting from the rest pose.
+    pub(super) fn edit_from_rest(
+        &mut self,
+        placement: LocalTransform,
+        change: impl FnOnce(&mut [LocalTransform]),
+    ) {
+        self.skeleton.reset(&mut self.locals);
+        self.edit_at(placement, change);
     }
 
     /// Visits every bone, parents first, with its parent's final world transform, in one pass.
@@ -116,47 +126,55 @@ impl Pose {
     pub fn turn(&mut self, turns: impl IntoIterator<Item = (usize, Quat)>) {
         let (mut first, mut end) = (usize::MAX, 0);
         for (bone, turn) in turns {
-            let rotation = turn * self.worlds[bone].rotation();
-            self.locals[bone].rotation = self.parent_world(bone).local_rotation(rotation);
+            let Some(world) = self.worlds.get(bone) else { continue };
+            self.locals[bone].rotation =
+                self.parent_world(bone).local_rotation(turn * world.rotation());
             (first, end) = (first.min(bone), end.max(self.skeleton.subtree(bone).end));
         }
-        self.refresh(first..end);
-    }
-
-    fn edit_range(
-        &mut self,
-        bones: Range<usize>,
-        mut change: impl FnMut(usize, &WorldTransform, &mut LocalTransform),
-    ) {
-        for bone in bones {
-            let parent = *self.parent_world(bone);
-            change(bone, &parent, &mut self.locals[bone]);
-            self.worlds[bone] = parent.child(&self.locals[bone]);
-        }
+        self.refresh(first.min(end)..end);
     }
 
     /// Sets one bone relative to its parent. Its descendants follow.
     pub fn set_local(&mut self, bone: usize, local: LocalTransform) {
-        self.locals[bone] = local;
-        self.refresh(self.skeleton.subtree(bone));
+        self.edit_bone(bone, |old| *old = local);
     }
 
     /// Turns one bone to a world rotation. Its descendants follow.
     pub fn set_world_rotation(&mut self, bone: usize, rotation: Quat) {
         let rotation = self.parent_world(bone).local_rotation(rotation);
-        self.set_local(bone, LocalTransform { rotation, ..self.locals[bone] });
+        self.edit_bone(bone, |local| local.rotation = rotation);
     }
 
     /// Moves one bone to a world point, unless its parent is scaled to zero. Its descendants follow.
     pub fn set_world_translation(&mut self, bone: usize, point: Vec3) {
         if let Some(translation) = self.parent_world(bone).local_translation(point) {
-            self.set_local(bone, LocalTransform { translation, ..self.locals[bone] });
+            self.edit_bone(bone, |local| local.translation = translation);
+        }
+    }
+
+    pub(super) fn edit_bone(&mut self, bone: usize, change: impl FnOnce(&mut LocalTransform)) {
+        if let Some(local) = self.locals.get_mut(bone) {
+            change(local);
+            self.refresh(self.skeleton.subtree(bone));
         }
     }
 
     fn refresh(&mut self, bones: Range<usize>) {
-        for bone in bones {
-            self.worlds[bone] = self.parent_world(bone).child(&self.locals[bone]);
+        self.edit_range(bones, |_, _, _| {});
+    }
+
+    fn edit_range(
+        &mut self,
+        Range { start, end }: Range<usize>,
+        mut change: impl FnMut(usize, &WorldTransform, &mut LocalTransform),
+    ) {
+        // Slices of one length need no bounds checks in the loop.
+        let (parents, locals) = (&self.skeleton.parents()[..end], &mut self.locals[..end]);
+        let worlds = &mut self.worlds[..end];
+        for bone in start..end {
+            let parent = worlds.get(parents[bone]).unwrap_or(&self.origin);
+            change(bone, parent, &mut locals[bone]);
+            worlds[bone] = parent.child(&locals[bone]);
         }
     }
 }

@@ -109,7 +109,7 @@ fn named_finger(figure: &Figure<'_>, hand: usize, finger: usize) -> Vec<usize> {
 
 /// The chains that leave the hand: the thumb, which reaches least far from the others' line, first.
 fn unnamed_fingers(figure: &Figure<'_>, hand: usize) -> Vec<Vec<usize>> {
-    let chain = |root: usize| figure.path(root, figure.tip(root).0);
+    let chain = |root: usize| figure.skeleton.path(root, figure.tip(root).0);
     let mut chains: Vec<Vec<usize>> = figure.branches(hand).map(chain).collect();
     chains.retain(|chain| chain.len() >= 2 && !figure.labels[chain[0]].helper);
     let knuckle = |chain: &[usize]| figure.places[chain[1]];

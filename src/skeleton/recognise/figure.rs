@@ -69,14 +69,6 @@ impl<'a> Figure<'a> {
         std::iter::once(a).chain(self.skeleton.ancestors(a)).find(|&top| self.holds(top, b))
     }
 
-    /// The bones from `top` down to `bottom`, both included.
-    pub fn path(&self, top: usize, bottom: usize) -> Vec<usize> {
-        let upward = std::iter::once(bottom).chain(self.skeleton.ancestors(bottom));
-        let mut path: Vec<usize> = upward.take_while(|&bone| bone >= top).collect();
-        path.reverse();
-        path
-    }
-
     pub fn distance(&self, a: usize, b: usize) -> f32 {
         self.places[a].distance(self.places[b])
     }

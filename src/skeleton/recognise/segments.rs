@@ -23,7 +23,7 @@ pub(super) fn limbs(figure: &Figure<'_>, roots: [usize; 2], usual: &Proportions)
     const MOST_JOINTS: usize = 12;
     let mut chains = roots.map(|root| {
         let (last, tip) = figure.tip(root);
-        (figure.path(root, last).into_iter().take(MOST_JOINTS).collect::<Vec<_>>(), tip)
+        (figure.skeleton.path(root, last).into_iter().take(MOST_JOINTS).collect::<Vec<_>>(), tip)
     });
     let reach = |side: usize| chains[side].1.distance(figure.places[roots[side]]);
     let short = usize::from(reach(1) < reach(0));

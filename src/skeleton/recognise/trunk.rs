@@ -104,7 +104,7 @@ impl Trunk<'_> {
     /// The bones from the hips to `top`, which carries the arms, if those are what bends the body.
     fn linking_chain(&self, top: Option<usize>) -> Option<Vec<usize>> {
         let figure = self.figure;
-        let mut chain = figure.path(self.hips(top?)?, top?);
+        let mut chain = figure.skeleton.path(self.hips(top?)?, top?);
         // The legs may hang from a root on the floor, with the hips next on the way to the arms.
         let named = chain.iter().position(|&bone| figure.labels[bone].is(&[Part::Hips]));
         chain.drain(..named.filter(|_| self.height(chain[0]) < -0.5).unwrap_or(0));
@@ -156,7 +156,7 @@ impl Trunk<'_> {
         let figure = self.figure;
         let named = |bones| figure.named(&[Part::Head], None, bones);
         if let Some(head) = named(figure.below(top)) {
-            return figure.path(top, head).split_off(1);
+            return figure.skeleton.path(top, head).split_off(1);
         }
         if let Some(head) = named(figure.bones()).filter(|&head| self.height(head) > 0.5) {
             return figure
