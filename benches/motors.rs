@@ -61,10 +61,7 @@ fn time(
         stack.add(motor.kind(), motor.clone(), model).unwrap();
     }
     let slope = |origin: Vec3, _, _| {
-        Some(GroundHit {
-            point: origin.with_y(0.2 * origin.x),
-            normal: Vec3::new(-0.196, 0.981, 0.0),
-        })
+        Some(GroundHit::new(origin.with_y(0.2 * origin.x), Vec3::new(-0.196, 0.981, 0.0)))
     };
     let (mut pose, mut frame) = (Pose::rest(&model.skeleton), 0);
     let mut run_frame = || {

@@ -1,4 +1,4 @@
-//! Transforms, rotations and easing. Metres and radians; Y up, right-handed.
+//! Transforms and rotations. Metres and radians; Y up, right-handed.
 
 mod angle_range;
 mod arc;
@@ -11,8 +11,9 @@ mod transform;
 
 pub use angle_range::AngleRange;
 pub(crate) use arc::{arc, perpendicular, wrap_angle};
-pub use fade::{Fade, smoothstep};
+pub(crate) use fade::{Fade, smoothstep};
 pub use rigid::Rigid;
 pub use rotation::{SwingTwist, rotation_between, rotation_vector};
-pub use spring::{Spring, SpringStep};
+pub(crate) use rotation::{angles_about, turn_about};
+pub(crate) use spring::{Spring, SpringStep};
 pub use transform::{LocalTransform, WorldTransform};

@@ -46,6 +46,17 @@ impl SwingTwist {
     }
 }
 
+/// The rotation that twists about the first of `axes`, then swings about the other two.
+pub(crate) fn turn_about([x, y, z]: [Vec3; 3], angles: Vec3) -> Quat {
+    SwingTwist { swing: y * angles.y + z * angles.z, twist: angles.x }.join(x)
+}
+
+/// The angles that [`turn_about`] takes.
+pub(crate) fn angles_about([x, y, z]: [Vec3; 3], turn: Quat) -> Vec3 {
+    let parts = SwingTwist::split(turn, x);
+    Vec3::new(parts.twist, parts.swing.dot(y), parts.swing.dot(z))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

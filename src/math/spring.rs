@@ -87,6 +87,11 @@ impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>> Spring<
         self.follow(goal, step)
     }
 
+    /// Moves the value alone, as an obstacle would.
+    pub fn push(&mut self, by: T) {
+        self.value = self.value + by;
+    }
+
     /// Moves the value and its goal together, as when the origin they are measured from moves.
     pub fn shift(&mut self, by: T) {
         (self.value, self.goal) = (self.value + by, self.goal + by);

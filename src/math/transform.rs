@@ -79,7 +79,6 @@ impl From<Rigid> for LocalTransform {
 pub struct WorldTransform {
     matrix: Affine3A,
     rotation: Quat,
-    /// The signs that the chain's mirrors give to the axis of a child's rotation.
     reflection: Vec3,
     /// The scale while it is even and positive all along the chain, and otherwise 0.
     even_scale: f32,
@@ -159,9 +158,14 @@ impl WorldTransform {
             .filter(|local| local.is_finite())
     }
 
+    /// The signs that the chain's mirrors give to the axis of a child's rotation.
+    pub(crate) fn reflection(&self) -> Vec3 {
+        self.reflection
+    }
+
     /// A child's `rotation` as seen through the chain's mirrors.
     #[inline]
-    pub(crate) fn reflect(&self, rotation: Quat) -> Quat {
+    fn reflect(&self, rotation: Quat) -> Quat {
         Quat::from_vec4(Vec4::from(rotation) * self.reflection.extend(1.0))
     }
 }

@@ -1,7 +1,9 @@
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
-use super::rig::{Rig, Stance};
+use super::interface::own_targets;
+use super::rig::Rig;
+use super::stance::Stance;
 use super::substeps::Substeps;
 use super::{Draw, Ink, Motor, MotorContext, Target, check};
 use crate::math::{LocalTransform, Spring, SpringStep, degrees, smoothstep, wrap_angle};
@@ -58,16 +60,17 @@ pub struct Chase {
 
 #[derive(Clone, Copy, Debug, Default)]
 struct State {
-    /// Metres a second ahead, and radians a second to the left.
+    /// Sizes a second ahead, and radians a second to the left.
     rates: Spring<Vec2>,
-    /// Metres from the placement up to the ground.
+    /// Sizes from the placement up to the ground.
     climb: Spring<f32>,
+    /// A size in world metres. The rest is kept in sizes, so that it survives a change of scale.
+    size: f32,
     last_target: Option<Vec3>,
 }
 
 impl Chase {
-    /// Builds it for `model`.
-    pub fn new(settings: &ChaseSettings, model: &Model) -> Result<Self> {
+    pub(super) fn new(settings: &ChaseSettings, model: &Model) -> Result<Self> {
         check::not_negative("speed", settings.speed)?;
         check::not_negative("turn_speed", settings.turn_speed.to_degrees())?;
         check::positive("frequency", settings.frequency)?;
@@ -82,24 +85,27 @@ impl Chase {
         Ok(Self { settings: settings.clone(), facing, size, targets, state: State::default() })
     }
 
-    /// The speed ahead in metres a second; negative while backing off.
-    pub fn speed(&self) -> f32 {
-        self.state.rates.value().x
+    pub(super) fn resume(&mut self, previous: &Self) {
+        self.state = previous.state;
     }
 
-    /// The rates wanted for a target at `bearing` radians and `distance` metres.
-    fn wanted_rates(&self, bearing: f32, distance: f32, size: f32) -> Vec2 {
+    /// The speed ahead in metres a second; negative while backing off.
+    pub fn speed(&self) -> f32 {
+        self.state.rates.value().x * self.state.size
+    }
+
+    /// The rates wanted for a target at `bearing` radians and this many `sizes` away.
+    fn wanted_rates(&self, bearing: f32, sizes: f32) -> Vec2 {
         let settings = &self.settings;
         // Each rate tapers over the ground that its smoothing takes to stop, so nothing overshoots.
         let taper = |excess: f32, top: f32| (excess * settings.frequency).clamp(0.0, top);
         let turn = taper(1.5 * (bearing.abs() - settings.angle), settings.turn_speed);
-        let sizes = distance / size;
         let approach = taper(sizes - settings.far, settings.speed);
         let retreat = taper(settings.near - sizes, settings.speed / 2.0);
         // A target right overhead has no bearing.
         let sure = smoothstep(sizes * 20.0);
         let ahead = smoothstep(bearing.cos() * 1.5);
-        Vec2::new((approach - retreat) * ahead * size, turn.copysign(bearing) * sure)
+        Vec2::new((approach - retreat) * ahead, turn.copysign(bearing) * sure)
     }
 
     /// The movement over one frame in the stance's axes: an offset over the ground, and a turn.
@@ -115,11 +121,11 @@ impl Chase {
             let wanted = path.map_or(Vec2::ZERO, |(from, to)| {
                 let toward = from.lerp(to, fraction) - offset;
                 let bearing = wrap_angle(toward.x.atan2(toward.y) - heading);
-                self.wanted_rates(bearing, toward.length(), self.size * stance.scale)
+                self.wanted_rates(bearing, toward.length() / self.state.size)
             });
             let moved = self.state.rates.approach(wanted, &step) * substeps.dt;
             heading += moved.y;
-            offset += Vec2::from(heading.sin_cos()) * moved.x;
+            offset += Vec2::from(heading.sin_cos()) * moved.x * self.state.size;
         }
         (offset, heading)
     }
@@ -131,16 +137,20 @@ impl Motor for Chase {
             return;
         }
         let (stance, placement) = (Stance::of(pose, self.facing), *pose.placement());
+        let size = self.size * stance.scale;
+        self.state.size = size;
         let (offset, heading) = self.travel(&stance, context.dt);
         let mut translation = stance.origin + stance.rotation * Vec3::new(offset.x, 0.0, offset.y);
         if self.settings.follow_ground {
-            let ground = stance.probe(context.ground, translation, self.size * stance.scale / 2.0);
+            let ground = stance.probe(context.ground, translation, size / 2.0);
             let step = SpringStep::new(2.0 * self.settings.frequency, 1.0, context.dt);
-            let rise = self.state.climb.follow(ground.map_or(0.0, |(height, _)| height), &step);
+            let rise =
+                self.state.climb.follow(ground.map_or(0.0, |(height, _)| height / size), &step);
             self.state.climb.shift(-rise);
-            translation += stance.up() * rise;
+            translation += stance.up() * rise * size;
         }
-        let rotation = (placement.rotation * Quat::from_rotation_y(heading)).normalize();
+        let rotation =
+            (Quat::from_axis_angle(stance.up(), heading) * placement.rotation).normalize();
         pose.set_placement(LocalTransform { translation, rotation, ..placement });
     }
 
@@ -148,19 +158,7 @@ impl Motor for Chase {
         self.state = State::default();
     }
 
-    fn targets(&self) -> &[Target] {
-        &self.targets
-    }
-
-    fn targets_mut(&mut self) -> &mut [Target] {
-        &mut self.targets
-    }
-
-    fn resume(&mut self, previous: &dyn Motor) {
-        if let Some(previous) = previous.downcast_ref::<Self>() {
-            self.state = previous.state;
-        }
-    }
+    own_targets!();
 
     fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
         let stance = Stance::of(pose, self.facing);

@@ -21,7 +21,9 @@ pub(super) fn fraction(name: &str, value: f32) -> Result<()> {
 }
 
 pub(super) fn positive(name: &str, value: f32) -> Result<()> {
-    require(value > 0.0, name, "above 0", value).and(bounded(name, value))
+    require(value > 0.0, name, "above 0", value)?;
+    require(value >= LARGEST.recip(), name, "at least a millionth", value)?;
+    bounded(name, value)
 }
 
 pub(super) fn not_negative(name: &str, value: f32) -> Result<()> {

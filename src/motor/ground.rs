@@ -2,11 +2,19 @@ use glam::Vec3;
 
 /// Where a ray met the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct GroundHit {
     /// In the world, in metres.
     pub point: Vec3,
-    /// The surface's unit normal.
+    /// The surface's unit normal, in world axes.
     pub normal: Vec3,
+}
+
+impl GroundHit {
+    /// A hit at `point` on a surface that faces along `normal`.
+    pub const fn new(point: Vec3, normal: Vec3) -> Self {
+        Self { point, normal }
+    }
 }
 
 /// What feet stand on. A closure with the arguments of [`cast`](Self::cast) is one.

@@ -7,7 +7,8 @@ use crate::skeleton::Pose;
 
 /// A procedural change to a pose. Only [`update`](Self::update) is required.
 ///
-/// A motor works at full strength; its [`Layer`](super::Layer) blends the result by weight.
+/// A motor works at full strength; its [`Layer`](super::Layer) blends the result by weight. If the
+/// result is not finite, the layer discards it and [resets](Self::reset) the motor.
 pub trait Motor: Any + Send + Sync {
     /// Changes `pose`, which holds the clip and the work of earlier motors, and never this motor's
     /// last output. To move the character over the ground, change the pose's placement.
@@ -26,9 +27,6 @@ pub trait Motor: Any + Send + Sync {
     fn targets_mut(&mut self) -> &mut [Target] {
         &mut []
     }
-
-    /// Takes over the motion of the motor that this one replaces, so that new settings cause no pop.
-    fn resume(&mut self, _previous: &dyn Motor) {}
 
     /// Shows what the motor is doing. `pose` is the stack's latest output.
     fn draw(&self, _pose: &Pose, _out: &mut dyn Draw) {}
@@ -50,16 +48,18 @@ impl dyn Motor {
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct MotorContext<'a> {
-    /// Seconds since the last update; zero while paused.
+    /// Seconds since the last update, at most 1; zero while paused.
     pub dt: f32,
     /// What feet stand on.
     pub ground: &'a dyn Ground,
 }
 
 impl<'a> MotorContext<'a> {
-    /// A frame of `dt` seconds over `ground`.
+    /// A frame of `dt` seconds over `ground`. A step that is negative, not finite or under a
+    /// microsecond is a pause, and one of over a second counts as a second.
     pub fn new(dt: f32, ground: &'a dyn Ground) -> Self {
-        Self { dt, ground }
+        // Velocities measured over a shorter step are mostly rounding.
+        Self { dt: if dt.is_finite() && dt > 1e-6 { dt.min(1.0) } else { 0.0 }, ground }
     }
 
     /// A frame in which feet stand on the plane of the character's placement.
@@ -74,9 +74,9 @@ impl<'a> MotorContext<'a> {
 pub struct Target {
     /// What it is to its motor, such as `target` or `pole`.
     pub name: &'static str,
-    /// Metres. With none, the motor does without this target.
+    /// Metres, in the world. With none, or one that is not finite, the motor does without this target.
     pub position: Option<Vec3>,
-    /// An orientation, for the motors that use one.
+    /// An orientation in the world, for the motors that use one.
     pub rotation: Option<Quat>,
 }
 
@@ -96,3 +96,17 @@ impl Target {
         glam::Vec4::from(self.rotation?).try_normalize().map(Quat::from_vec4)
     }
 }
+
+/// The two methods of [`Motor`] for a motor that keeps its targets in a field `targets`.
+macro_rules! own_targets {
+    () => {
+        fn targets(&self) -> &[Target] {
+            &self.targets
+        }
+
+        fn targets_mut(&mut self) -> &mut [Target] {
+            &mut self.targets
+        }
+    };
+}
+pub(super) use own_targets;

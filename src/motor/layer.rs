@@ -1,12 +1,16 @@
+use std::sync::Arc;
+
 use glam::Vec3;
 
+use super::clock::Clock;
 use super::{Draw, Motor, MotorContext, MotorSettings, Target, check};
 use crate::math::{Fade, LocalTransform};
-use crate::skeleton::{Model, Pose};
+use crate::skeleton::{Model, ModelBuilder, Pose, Skeleton};
 use crate::{Error, Result};
 
 /// What a new fade does when another is still running.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
 pub enum WhileFading {
     /// It takes over from the present weight.
     #[default]
@@ -19,22 +23,14 @@ pub enum WhileFading {
 pub struct Layer {
     name: String,
     motor: Box<dyn Motor>,
-    /// A built-in motor's description, and the number of bones that it was built for.
-    built: Option<(MotorSettings, usize)>,
+    /// A built-in motor's description, and the skeleton that it was built for.
+    built: Option<(MotorSettings, Arc<Skeleton>)>,
     weight: Fade,
     /// By bone index; bones beyond the end have weight 1.
     bone_weights: Vec<f32>,
     clock: Option<Clock>,
     /// Whether the motor has run since it was last reset.
     running: bool,
-}
-
-/// A fixed update rate, and the result that is carried between updates.
-struct Clock {
-    period: f32,
-    /// Seconds that have passed and that the motor has not yet been given.
-    owed: f32,
-    held: Vec<(usize, LocalTransform)>,
 }
 
 impl Layer {
@@ -45,7 +41,7 @@ impl Layer {
 
     pub(super) fn build(name: String, settings: MotorSettings, model: &Model) -> Result<Self> {
         let motor = settings.build(model).map_err(|error| blame(error, &name))?;
-        Ok(Self { built: Some((settings, model.skeleton.bones().len())), ..Self::new(name, motor) })
+        Ok(Self { built: Some((settings, Arc::clone(&model.skeleton))), ..Self::new(name, motor) })
     }
 
     /// The name that it is found by.
@@ -72,18 +68,25 @@ impl Layer {
     /// After an error it is unchanged.
     pub fn configure(&mut self, settings: impl Into<MotorSettings>, model: &Model) -> Result<()> {
         let settings = settings.into();
-        let mut motor = settings.build(model).map_err(|error| blame(error, &self.name))?;
+        let previous = self.suits(&model.skeleton).then_some(self.motor.as_ref());
+        let mut motor =
+            settings.build_after(previous, model).map_err(|error| blame(error, &self.name))?;
         for (new, old) in motor.targets_mut().iter_mut().zip(self.motor.targets()) {
             (new.position, new.rotation) = (old.position, old.rotation);
         }
-        let bones = model.skeleton.bones().len();
-        if self.built.as_ref().is_none_or(|&(_, before)| before == bones) {
-            motor.resume(self.motor.as_ref());
-        } else {
-            self.reset();
-        }
-        (self.motor, self.built) = (motor, Some((settings, bones)));
+        self.running &= previous.is_some();
+        (self.motor, self.built) = (motor, Some((settings, Arc::clone(&model.skeleton))));
         Ok(())
+    }
+
+    /// Whether the motor's bone indices mean the same in `skeleton`, as far as that is known.
+    fn suits(&self, skeleton: &Skeleton) -> bool {
+        self.built.as_ref().is_none_or(|(_, own)| own.is_joined_like(skeleton))
+    }
+
+    /// Whether the motor had a part in the latest `pose`.
+    pub(super) fn has_shaped(&self, pose: &Pose) -> bool {
+        self.running && self.suits(pose.skeleton())
     }
 
     /// The places in the world that steer the motor, the main one first.
@@ -96,7 +99,8 @@ impl Layer {
         self.motor.targets_mut()
     }
 
-    /// Moves the main target, if the motor has one, or takes it away with `None`.
+    /// Moves the main target, if the motor has one, to a world point in metres, or takes
+    /// it away with `None`.
     pub fn set_target(&mut self, position: impl Into<Option<Vec3>>) -> &mut Self {
         if let Some(target) = self.targets_mut().first_mut() {
             target.position = position.into();
@@ -109,7 +113,8 @@ impl Layer {
         self.weight.value()
     }
 
-    /// Sets the weight at once, ending any fade. At 0 the motor is not run, and starts afresh later.
+    /// Sets the weight at once, ending any fade. It is brought into 0 to 1, with NaN as 0.
+    /// At 0 the motor is not run, and starts afresh later.
     pub fn set_weight(&mut self, weight: f32) -> &mut Self {
         self.weight = Fade::new(unit(weight));
         self
@@ -140,7 +145,8 @@ impl Layer {
         bones: impl IntoIterator<Item = usize>,
         weight: f32,
     ) -> &mut Self {
-        for bone in bones {
+        let count = self.built.as_ref().map(|(_, skeleton)| skeleton.bones().len());
+        for bone in bones.into_iter().filter(|&b| b < count.unwrap_or(ModelBuilder::MOST_BONES)) {
             self.bone_weights.resize(self.bone_weights.len().max(bone + 1), 1.0);
             self.bone_weights[bone] = unit(weight);
         }
@@ -152,12 +158,13 @@ impl Layer {
         self.clock.as_ref().map(|clock| clock.period.recip())
     }
 
-    /// Runs the motor at a fixed rate. Between updates, the bones that it moved hold its result.
+    /// Runs the motor at a fixed rate in hertz, or with `None` in every frame. Between updates, the
+    /// bones that it moved hold its result.
     pub fn set_rate(&mut self, hertz: Option<f32>) -> Result<&mut Self> {
         if let Some(hertz) = hertz {
             check::positive("rate", hertz).map_err(|error| blame(error, &self.name))?;
         }
-        self.clock = hertz.map(|hertz| Clock { period: hertz.recip(), owed: 0.0, held: vec![] });
+        self.clock = hertz.map(Clock::new);
         self.running &= self.clock.is_none();
         Ok(self)
     }
@@ -170,7 +177,7 @@ impl Layer {
 
     /// Draws the motor's debug marks, if it is running. `pose` is the stack's latest output.
     pub fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
-        if self.running {
+        if self.has_shaped(pose) {
             self.motor.draw(pose, out);
         }
     }
@@ -183,27 +190,26 @@ impl Layer {
         before: &mut Vec<LocalTransform>,
     ) {
         self.weight.advance(context.dt);
-        let weight = self.weight();
-        let other_skeleton =
-            self.built.as_ref().is_some_and(|&(_, bones)| bones != pose.locals().len());
-        if weight == 0.0 || other_skeleton {
+        let mut weight = self.weight();
+        if weight == 0.0 || !self.suits(pose.skeleton()) {
             if self.running {
                 self.reset();
             }
             return;
         }
         let placement = *pose.placement();
-        let blends = weight < 1.0 || !self.bone_weights.is_empty();
-        if blends || self.clock.is_some() {
-            before.clear();
-            before.extend_from_slice(pose.locals());
-        }
+        before.clear();
+        before.extend_from_slice(pose.locals());
         match &mut self.clock {
             Some(clock) => clock.run(self.motor.as_mut(), pose, context, before, !self.running),
             None => self.motor.update(pose, context),
         }
         self.running = true;
-        if blends {
+        if !pose.is_sound() {
+            self.reset();
+            weight = 0.0;
+        }
+        if weight < 1.0 || !self.bone_weights.is_empty() {
             pose.edit_at(blend(&placement, pose.placement(), weight), |locals| {
                 for (bone, (local, before)) in locals.iter_mut().zip(before.iter()).enumerate() {
                     *local = blend(before, local, weight * self.bone_weight(bone));
@@ -213,46 +219,12 @@ impl Layer {
     }
 }
 
-impl Clock {
-    /// Bounds the work after a stall.
-    const MOST_UPDATES: f32 = 32.0;
-
-    fn run(
-        &mut self,
-        motor: &mut dyn Motor,
-        pose: &mut Pose,
-        context: &MotorContext,
-        before: &[LocalTransform],
-        first: bool,
-    ) {
-        self.owed = if first { context.dt } else { self.owed + context.dt };
-        // The slack keeps rounding from putting off an update that falls on this frame.
-        let due = (self.owed / self.period + 1e-3).floor();
-        self.owed -= due * self.period;
-        if due == 0.0 && !first {
-            return pose.edit(|locals| {
-                for &(bone, held) in &self.held {
-                    locals[bone] = held;
-                }
-            });
-        }
-        let dt = if due == 0.0 { 0.0 } else { self.period };
-        for update in 0..due.clamp(1.0, Self::MOST_UPDATES) as u32 {
-            if update > 0 {
-                pose.edit(|locals| locals.copy_from_slice(before));
-            }
-            motor.update(pose, &MotorContext { dt, ..*context });
-        }
-        self.held.clear();
-        self.held.reserve(before.len());
-        let results = pose.locals().iter().copied().enumerate();
-        self.held.extend(results.filter(|(bone, local)| *local != before[*bone]));
-    }
-}
-
 fn blend(from: &LocalTransform, to: &LocalTransform, weight: f32) -> LocalTransform {
     if weight >= 1.0 || from == to {
         return *to;
+    }
+    if weight == 0.0 {
+        return *from;
     }
     let mixed = from.lerp(to, weight);
     LocalTransform { rotation: mixed.rotation.normalize(), ..mixed }

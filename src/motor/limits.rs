@@ -1,10 +1,12 @@
+use std::sync::Arc;
+
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::check;
 use crate::Result;
 use crate::math::AngleRange;
-use crate::skeleton::{BoneFrame, Humanoid, Model, Pose, Role};
+use crate::skeleton::{BoneFrame, Humanoid, Model, Pose, Role, Skeleton};
 
 /// How far a bone may turn from the bind pose, about the axes of its [`BoneFrame`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -12,6 +14,7 @@ use crate::skeleton::{BoneFrame, Humanoid, Model, Pose, Role};
 #[non_exhaustive]
 pub enum JointLimit {
     /// It turns about one axis only.
+    #[non_exhaustive]
     Hinge {
         /// The bone's name or role.
         bone: String,
@@ -22,6 +25,7 @@ pub enum JointLimit {
         range: AngleRange,
     },
     /// It twists and swings. A range that is left out is locked.
+    #[non_exhaustive]
     SwingTwist {
         /// The bone's name or role.
         bone: String,
@@ -39,13 +43,31 @@ pub enum JointLimit {
     Humanoid,
 }
 
+impl JointLimit {
+    /// `bone` turns only about `axis`, which is given in its [`BoneFrame::axes`].
+    pub fn hinge(bone: impl Into<String>, axis: Vec3, range: AngleRange) -> Self {
+        Self::Hinge { bone: bone.into(), axis, range }
+    }
+
+    /// `bone` keeps to these ranges of twist, swing Y and swing Z.
+    pub fn swing_twist(
+        bone: impl Into<String>,
+        [twist, swing_y, swing_z]: [AngleRange; 3],
+    ) -> Self {
+        Self::SwingTwist { bone: bone.into(), twist, swing_y, swing_z }
+    }
+}
+
 fn z_axis() -> Vec3 {
     Vec3::Z
 }
 
 /// [`JointLimit`]s, resolved for one skeleton.
 #[derive(Debug, Default)]
-pub(super) struct Limits(Vec<(BoneFrame, Freedom)>);
+pub(super) struct Limits {
+    joints: Vec<(BoneFrame, Freedom)>,
+    skeleton: Option<Arc<Skeleton>>,
+}
 
 #[derive(Debug)]
 enum Freedom {
@@ -67,7 +89,7 @@ impl Limits {
                 check::range("range", range)
                     .and(check::positive("the axis's length", axis.length()))
                     .map_err(|error| error.at(bone))?;
-                let [x, y, z] = frame.axes;
+                let [x, y, z] = frame.local_axes();
                 let axis = (x * axis.x + y * axis.y + z * axis.z).normalize();
                 Ok(vec![(frame, Freedom::Hinge { axis, range })])
             }
@@ -89,22 +111,22 @@ impl Limits {
             }
         };
         let resolved = limits.iter().map(resolve).collect::<Result<Vec<_>>>()?;
-        Ok(Self(resolved.into_iter().flatten().collect()))
+        let joints = resolved.into_iter().flatten().collect();
+        Ok(Self { joints, skeleton: Some(Arc::clone(&model.skeleton)) })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.joints.is_empty()
     }
 
     pub fn apply(&self, pose: &mut Pose) {
-        if self.is_empty() {
+        let suits = self.skeleton.as_ref().is_some_and(|own| own.is_joined_like(pose.skeleton()));
+        if self.is_empty() || !suits {
             return;
         }
         pose.edit(|locals| {
-            for (frame, freedom) in &self.0 {
-                if let Some(local) = locals.get_mut(frame.bone) {
-                    local.rotation = freedom.clamp(frame, local.rotation);
-                }
+            for (frame, freedom) in &self.joints {
+                locals[frame.bone].rotation = freedom.clamp(frame, locals[frame.bone].rotation);
             }
         });
     }

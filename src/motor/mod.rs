@@ -2,10 +2,26 @@
 //!
 //! A [`MotorStack`] runs [`Motor`]s in order over a freshly sampled pose. The built-in ones are
 //! described by [`MotorSettings`]; your own implement the trait. Nothing here needs physics.
+//!
+//! ```
+//! use sinew::glam::Vec3;
+//! use sinew::motor::{LookAtSettings, MotorContext, MotorStack};
+//!
+//! let model = sinew::scene::load_model("mannequin")?;
+//! let mut stack = MotorStack::default();
+//! let lazy = LookAtSettings::default().with(|look| look.head_speed = 1.0);
+//! stack.add("look", lazy, &model)?.set_target(Vec3::new(2.0, 1.5, 1.0));
+//!
+//! // Each frame:
+//! let mut pose = sinew::Pose::rest(&model.skeleton);
+//! stack.apply(&mut pose, &MotorContext::without_ground(1.0 / 60.0));
+//! # Ok::<(), sinew::Error>(())
+//! ```
 
 mod bouncy;
 mod chase;
 mod check;
+mod clock;
 mod draw;
 mod ground;
 mod ik;
@@ -17,21 +33,20 @@ mod posing;
 mod rig;
 mod settings;
 mod stack;
+mod stance;
 mod stepping;
 mod substeps;
 
-pub use bouncy::{Bouncy, BouncyCollider, BouncySettings, Curve, Effector};
+pub use bouncy::{BouncyCollider, BouncySettings, Curve, Effector};
 pub use chase::{Chase, ChaseSettings};
 pub use draw::{Draw, Ink};
 pub use ground::{FlatGround, Ground, GroundHit, NoGround};
-pub use ik::{
-    ChainIk, ChainIkSettings, FootIk, FootIkSettings, LegSettings, TwoBoneIk, TwoBoneIkSettings,
-};
+pub use ik::{ChainIkSettings, FootIkSettings, LegSettings, TwoBoneIkSettings};
 pub use interface::{Motor, MotorContext, Target};
 pub use layer::{Layer, WhileFading};
 pub use limits::JointLimit;
 pub use look_at::{EyeSettings, LookAt, LookAtSettings, LookBone};
-pub use posing::{BindPose, BindPoseSettings, BonePose, PoseMotor, PoseSettings};
+pub use posing::{BindPoseSettings, BonePose, PoseSettings};
 pub use settings::MotorSettings;
 pub use stack::{MotorStack, RootMotion};
 pub use stepping::{Foot, Stepping, SteppingSettings};

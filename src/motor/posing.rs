@@ -1,13 +1,13 @@
 use glam::{Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
-use super::rig::scale_of;
+use super::stance::scale_of;
 use super::{Draw, Ink, Motor, MotorContext, check};
 use crate::math::{LocalTransform, Spring, SpringStep, degrees};
 use crate::skeleton::{BoneFrame, Model, Pose};
 use crate::{Error, Result};
 
-/// Describes a [`BindPose`].
+/// A motor that returns bones to the bind pose.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -16,15 +16,13 @@ pub struct BindPoseSettings {
     pub roots: Vec<String>,
 }
 
-/// Returns bones to the bind pose.
 #[derive(Clone, Debug)]
-pub struct BindPose {
+pub(super) struct BindPose {
     bones: Vec<(usize, LocalTransform)>,
 }
 
 impl BindPose {
-    /// Builds it for `model`.
-    pub fn new(settings: &BindPoseSettings, model: &Model) -> Result<Self> {
+    pub(super) fn new(settings: &BindPoseSettings, model: &Model) -> Result<Self> {
         let skeleton = &model.skeleton;
         let subtree = |name: &String| Ok(skeleton.subtree(skeleton.find(name)?));
         let mut subtrees = settings.roots.iter().map(subtree).collect::<Result<Vec<_>>>()?;
@@ -47,7 +45,8 @@ impl Motor for BindPose {
     }
 }
 
-/// Describes a [`PoseMotor`].
+/// A motor that holds bones at given angles. When its settings change, it moves smoothly to the
+/// new pose.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -57,6 +56,13 @@ pub struct PoseSettings {
     /// Whether angles are from a humanoid's [neutral pose](BoneFrame::neutral), so that they look
     /// alike on rigs that were bound in different poses.
     pub from_neutral: bool,
+}
+
+impl PoseSettings {
+    /// Holds `bones`, with angles from the bind pose.
+    pub fn new(bones: impl IntoIterator<Item = BonePose>) -> Self {
+        Self { bones: bones.into_iter().collect(), ..Self::default() }
+    }
 }
 
 /// One bone's angles from the bind pose, about the axes of its [`BoneFrame`].
@@ -96,9 +102,8 @@ impl BonePose {
     }
 }
 
-/// Holds bones at given angles. When its settings change, it moves smoothly to the new pose.
 #[derive(Clone, Debug)]
-pub struct PoseMotor {
+pub(super) struct PoseMotor {
     bones: Vec<Held>,
 }
 
@@ -112,8 +117,7 @@ struct Held {
 }
 
 impl PoseMotor {
-    /// Builds it for `model`.
-    pub fn new(settings: &PoseSettings, model: &Model) -> Result<Self> {
+    pub(super) fn new(settings: &PoseSettings, model: &Model) -> Result<Self> {
         // A critically damped spring goes 99% of the way in this many of its periods.
         const PERIODS: f32 = 1.06;
         let frames = BoneFrame::all(model);
@@ -133,6 +137,22 @@ impl PoseMotor {
             bones.push(Held { frame, goal, frequency: PERIODS / pose.smoothing.abs(), now });
         }
         Ok(Self { bones })
+    }
+
+    pub(super) fn resume(&mut self, previous: &Self) {
+        for old in &previous.bones {
+            match self.bones.iter_mut().find(|held| held.frame.bone == old.frame.bone) {
+                Some(held) => {
+                    held.now = old.now;
+                    if held.frame.bind != old.frame.bind {
+                        let now = old.now.value();
+                        let angles = held.frame.angles(old.frame.rotation(now.truncate()));
+                        held.now = Spring::new(angles.extend(now.w));
+                    }
+                }
+                None => self.bones.push(Held { goal: old.goal.with_w(0.0), ..*old }),
+            }
+        }
     }
 }
 
@@ -155,22 +175,6 @@ impl Motor for PoseMotor {
     fn reset(&mut self) {
         for held in &mut self.bones {
             held.now = Spring::new(held.goal);
-        }
-    }
-
-    fn resume(&mut self, previous: &dyn Motor) {
-        for old in previous.downcast_ref::<Self>().into_iter().flat_map(|motor| &motor.bones) {
-            match self.bones.iter_mut().find(|held| held.frame.bone == old.frame.bone) {
-                Some(held) => {
-                    held.now = old.now;
-                    if held.frame.bind != old.frame.bind {
-                        let now = old.now.value();
-                        let angles = held.frame.angles(old.frame.rotation(now.truncate()));
-                        held.now = Spring::new(angles.extend(now.w));
-                    }
-                }
-                None => self.bones.push(Held { goal: old.goal.with_w(0.0), ..*old }),
-            }
         }
     }
 

@@ -1,5 +1,8 @@
 use serde::{Deserialize, Serialize};
 
+use super::bouncy::Bouncy;
+use super::ik::{ChainIk, FootIk, TwoBoneIk};
+use super::posing::{BindPose, PoseMotor};
 use super::*;
 use crate::Result;
 use crate::skeleton::Model;
@@ -29,18 +32,52 @@ pub enum MotorSettings {
 }
 
 impl MotorSettings {
-    /// Builds the motor for `model`, or says which bone or value is at fault.
-    pub fn build(&self, model: &Model) -> Result<Box<dyn Motor>> {
+    /// Whether the motor can be built for `model` or, if not, which bone or value is at fault.
+    pub fn check(&self, model: &Model) -> Result<()> {
+        self.build(model).map(drop)
+    }
+
+    pub(crate) fn build(&self, model: &Model) -> Result<Box<dyn Motor>> {
+        self.build_after(None, model)
+    }
+
+    /// Builds the motor, which takes over the motion of a `previous` one of its kind, so that new
+    /// settings cause no pop.
+    pub(super) fn build_after(
+        &self,
+        previous: Option<&dyn Motor>,
+        model: &Model,
+    ) -> Result<Box<dyn Motor>> {
+        fn after<M: Motor>(
+            old: Option<&dyn Motor>,
+            mut new: M,
+            resume: fn(&mut M, &M),
+        ) -> Box<dyn Motor> {
+            if let Some(old) = old.and_then(|old| old.downcast_ref()) {
+                resume(&mut new, old);
+            }
+            Box::new(new)
+        }
         Ok(match self {
             Self::BindPose(settings) => Box::new(BindPose::new(settings, model)?),
-            Self::Pose(settings) => Box::new(PoseMotor::new(settings, model)?),
-            Self::LookAt(settings) => Box::new(LookAt::new(settings, model)?),
+            Self::Pose(settings) => {
+                after(previous, PoseMotor::new(settings, model)?, PoseMotor::resume)
+            }
+            Self::LookAt(settings) => {
+                after(previous, LookAt::new(settings, model)?, LookAt::resume)
+            }
             Self::TwoBoneIk(settings) => Box::new(TwoBoneIk::new(settings, model)?),
             Self::ChainIk(settings) => Box::new(ChainIk::new(settings, model)?),
-            Self::FootIk(settings) => Box::new(FootIk::new(settings, model)?),
-            Self::Stepping(settings) => Box::new(Stepping::new(settings, model)?),
-            Self::Chase(settings) => Box::new(Chase::new(settings, model)?),
-            Self::Bouncy(settings) => Box::new(Bouncy::new(settings, model)?),
+            Self::FootIk(settings) => {
+                after(previous, FootIk::new(settings, model)?, FootIk::resume)
+            }
+            Self::Stepping(settings) => {
+                after(previous, Stepping::new(settings, model)?, Stepping::resume)
+            }
+            Self::Chase(settings) => after(previous, Chase::new(settings, model)?, Chase::resume),
+            Self::Bouncy(settings) => {
+                after(previous, Bouncy::new(settings, model)?, Bouncy::resume)
+            }
         })
     }
 
@@ -65,6 +102,22 @@ impl MotorSettings {
     }
 }
 
+/// Settings will gain fields, so outside the crate they cannot be written as literals.
+macro_rules! editable {
+    ($($settings:ty),*) => {$(
+        impl $settings {
+            /// The same settings after `change`, for setting fields within an expression.
+            #[must_use]
+            pub fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
+                change(&mut self);
+                self
+            }
+        }
+    )*};
+}
+
+editable!(BonePose, LookBone, EyeSettings, LegSettings, BouncyCollider, Effector);
+
 macro_rules! from_settings {
     ($($variant:ident($settings:ty),)*) => {$(
         impl From<$settings> for MotorSettings {
@@ -72,6 +125,8 @@ macro_rules! from_settings {
                 Self::$variant(settings)
             }
         }
+
+        editable!($settings);
     )*};
 }
 

@@ -17,6 +17,7 @@ pub struct MotorStack {
 
 /// How far motors moved a character in one frame, in world axes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct RootMotion {
     /// Metres.
     pub translation: Vec3,
@@ -44,6 +45,7 @@ impl MotorStack {
         settings: impl Into<MotorSettings>,
         model: &Model,
     ) -> Result<&mut Layer> {
+        self.before.reserve(model.skeleton.bones().len());
         self.append(Layer::build(name.into(), settings.into(), model)?)
     }
 
@@ -119,16 +121,21 @@ impl MotorStack {
     ///
     /// Motors may move the placement. Start the next frame from the one that `pose` is left with,
     /// or add [`root_motion`](Self::root_motion) to your own.
+    ///
+    /// A pose that is not finite is left alone, and the motors start afresh with the next one.
+    /// Built-in motors and limits pass over a pose of another skeleton than they were built for.
     pub fn apply(&mut self, pose: &mut Pose, context: &MotorContext) {
         self.root_motion = None;
-        let from = *pose.placement();
-        if !from.is_finite() {
+        if self.is_empty() {
             return;
         }
-        let dt =
-            if context.dt.is_finite() && context.dt > SHORTEST_STEP { context.dt } else { 0.0 };
+        let from = *pose.placement();
+        if !pose.is_sound() {
+            return self.reset();
+        }
+        let context = MotorContext::new(context.dt, context.ground);
         for layer in &mut self.layers {
-            layer.apply(pose, &MotorContext { dt, ..*context }, &mut self.before);
+            layer.apply(pose, &context, &mut self.before);
         }
         self.limits.apply(pose);
         let to = pose.placement();
@@ -154,6 +161,3 @@ impl MotorStack {
         self.layers.iter().for_each(|layer| layer.draw(pose, out));
     }
 }
-
-/// Seconds. Velocities measured over less are mostly rounding.
-const SHORTEST_STEP: f32 = 1e-6;

@@ -66,8 +66,8 @@ impl Shown {
             Self::FeetDown => feet()?.filter(|foot| foot.is_planted()).count() as f32,
             Self::Steps => feet()?.map(Foot::steps_taken).min()? as f32,
             Self::FootSlip => {
-                let slips =
-                    feet()?.filter_map(|foot| Some(foot.planted_at()?.distance(at(foot.bone()))));
+                let slips = feet()?
+                    .filter_map(|foot| Some(foot.planted_at()?.distance(foot.position(pose))));
                 slips.fold(0.0, f32::max)
             }
         })

@@ -1,7 +1,7 @@
 use glam::{Mat3, Quat, Vec3};
 
 use super::{HumanPose, Humanoid, Model, Pose};
-use crate::math::{SwingTwist, arc, perpendicular, smoothstep};
+use crate::math::{angles_about, perpendicular, smoothstep, turn_about};
 
 /// A bone's length and axes, found from its shape and not from the axes that the artist used.
 ///
@@ -26,6 +26,7 @@ pub struct BoneFrame {
     shape: Quat,
     /// Its local rotation in a humanoid's neutral pose.
     neutral: Quat,
+    reflection: Vec3,
 }
 
 impl BoneFrame {
@@ -46,7 +47,8 @@ impl BoneFrame {
             let (axes, bind) =
                 ([x, y, x.cross(y)].map(|axis| to_bone * axis), rest.locals()[bone].rotation);
             let shape = Quat::from_mat3(&Mat3::from_cols(axes[0], axes[1], axes[2])).normalize();
-            Self { bone, length: span.length(), forward: axes[0], bind, axes, shape, neutral: bind }
+            let (length, reflection) = (span.length(), rest.parent_world(bone).reflection());
+            Self { bone, length, forward: axes[0], bind, axes, shape, neutral: bind, reflection }
         };
         let mut frames: Vec<Self> = skin_spans.into_iter().enumerate().map(frame).collect();
         if let Ok(humanoid) = Humanoid::new(model) {
@@ -67,25 +69,26 @@ impl BoneFrame {
         Self { bind: self.neutral, ..self }
     }
 
-    /// The local rotation at these twist and swing angles.
+    /// The local rotation at these twist and swing angles, in radians.
     pub fn rotation(&self, angles: Vec3) -> Quat {
-        let [x, y, z] = self.axes;
-        let turn = SwingTwist { swing: y * angles.y + z * angles.z, twist: angles.x }.join(x);
-        (self.bind * turn).normalize()
+        (self.bind * turn_about(self.local_axes(), angles)).normalize()
     }
 
-    /// The twist and swing angles of a local rotation.
+    /// The twist and swing angles of a local rotation, in radians.
     pub fn angles(&self, rotation: Quat) -> Vec3 {
-        let [x, y, z] = self.axes;
-        let parts = SwingTwist::split(self.bind.inverse() * rotation, x);
-        Vec3::new(parts.twist, parts.swing.dot(y), parts.swing.dot(z))
+        angles_about(self.local_axes(), self.bind.inverse() * rotation)
     }
 
-    /// Turns the bone a fraction `weight` of the way to these twist and swing angles.
+    /// The [`axes`](Self::axes) as the local rotation sees them, through any mirror above the bone.
+    pub(crate) fn local_axes(&self) -> [Vec3; 3] {
+        self.axes.map(|axis| axis * self.reflection)
+    }
+
+    /// Turns the bone a fraction `weight` of the way to these twist and swing angles, in radians.
     pub fn set_angles(&self, pose: &mut Pose, angles: Vec3, weight: f32) {
-        let mut local = pose.locals()[self.bone];
-        local.rotation = local.rotation.slerp(self.rotation(angles), weight).normalize();
-        pose.set_local(self.bone, local);
+        pose.edit_bone(self.bone, |local| {
+            local.rotation = local.rotation.slerp(self.rotation(angles), weight).normalize();
+        });
     }
 
     /// The bone's orientation in the world, such that identity points it along +X.
@@ -97,13 +100,6 @@ impl BoneFrame {
     pub fn set_world_rotation(&self, pose: &mut Pose, rotation: Quat, weight: f32) {
         let now = pose.world(self.bone).rotation();
         pose.set_world_rotation(self.bone, now.slerp(rotation * self.shape.inverse(), weight));
-    }
-
-    /// Swings the bone a fraction `weight` of the way to pointing along a world direction.
-    pub fn point_along(&self, pose: &mut Pose, direction: Vec3, weight: f32) {
-        let now = pose.world(self.bone).rotation();
-        let swing = arc(now * self.forward, direction, now * self.shape * Vec3::Y);
-        pose.turn([(self.bone, Quat::IDENTITY.slerp(swing, weight))]);
     }
 }
 

@@ -51,8 +51,9 @@ pub(crate) enum Source {
 }
 
 impl Model {
-    /// Bundles the parts.
-    pub fn new(skeleton: Skeleton, clips: Vec<Clip>, skin: Vec<SkinPoint>) -> Self {
+    /// Bundles the parts. Points of `skin` that are not finite, or on no bone, are dropped.
+    pub fn new(skeleton: Skeleton, clips: Vec<Clip>, mut skin: Vec<SkinPoint>) -> Self {
+        skin.retain(|point| point.bone < skeleton.bones().len() && point.position.is_finite());
         Self {
             skeleton: Arc::new(skeleton),
             clips: clips.into_iter().map(Arc::new).collect(),
@@ -115,14 +116,11 @@ impl Model {
                 heights.fold((f32::MAX, f32::MIN), |(low, high), y| (low.min(y), high.max(y)));
             (high > low).then_some(high - low)
         };
-        let on_surface = |point: &SkinPoint| {
-            Some(rest.worlds().get(point.bone)?.matrix().transform_point3(point.position).y)
-        };
         // A humanoid's mesh may cover only part of it.
         let joints = self.skeleton.roles().iter().filter(|_| !self.skin.is_empty());
         let joints = joints.filter(|(role, _)| matches!(role, Role::Head | Role::LeftFoot));
         let joints = joints.map(|(_, bone)| rest.world(bone).translation().y);
-        span(&mut self.skin.iter().filter_map(on_surface).chain(joints))
+        span(&mut self.skin.iter().map(|point| point.placed(&rest).y).chain(joints))
             .or_else(|| span(&mut rest.worlds().iter().map(|world| world.translation().y)))
             .unwrap_or(0.0)
     }

@@ -1,7 +1,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{Quat, Vec3};
+use glam::{Quat, Vec3, Vec3A};
 
 use super::Skeleton;
 use crate::math::{LocalTransform, WorldTransform};
@@ -78,6 +78,13 @@ impl Pose {
     #[inline]
     pub fn parent_world(&self, bone: usize) -> &WorldTransform {
         self.skeleton.parents().get(bone).map_or(&self.origin, |&parent| self.world(parent))
+    }
+
+    /// Whether arithmetic on it is safe: it holds no NaN, and nothing so large that it overflows.
+    pub(crate) fn is_sound(&self) -> bool {
+        let parts = self.worlds.iter().map(WorldTransform::matrix);
+        let sum: Vec3A = parts.map(|m| m.x_axis + m.y_axis + m.z_axis + m.translation).sum();
+        sum.length_squared().is_finite() && (self.origin.rotation().length() - 1.0).abs() < 0.5
     }
 
     /// Changes any number of local transforms, then updates the world transforms once.

@@ -131,6 +131,13 @@ impl Role {
     }
 }
 
+/// The role's [name](Role::name), so that a role serves wherever a bone's name does.
+impl From<Role> for String {
+    fn from(role: Role) -> Self {
+        role.name().into()
+    }
+}
+
 /// Which bone, by index, plays each humanoid role.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Roles(BTreeMap<Role, usize>);

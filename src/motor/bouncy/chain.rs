@@ -1,8 +1,9 @@
-use glam::{Quat, Vec3};
+use glam::{Mat3A, Quat, Vec3};
 
 use super::node::{Node, State, Substep, Tuning, rotation_of};
 use super::settings::BouncySettings;
-use crate::math::{LocalTransform, WorldTransform, arc};
+use super::squash::Squash;
+use crate::math::arc;
 use crate::skeleton::{BoneFrame, Pose};
 
 /// A root bone and its descendants, as nodes in breadth-first order, so parents come first.
@@ -18,10 +19,7 @@ pub(super) struct Chain {
 struct Placement {
     point: Vec3,
     rotation: Quat,
-    /// The factor on each of the bone's own axes.
-    scale: Vec3,
-    /// The lengths of those axes in the world, as animated.
-    animated_axes: Vec3,
+    squash: Squash,
 }
 
 impl Chain {
@@ -88,59 +86,43 @@ impl Chain {
         let mut scales = false;
         for node in self.nodes.iter().filter(|node| node.tip.is_none()) {
             let placement = self.place(node, pose, squash);
-            scales |= placement.scale != Vec3::ONE;
+            scales |= placement.squash.is_stretched();
             self.placements[node.bone - self.root] = Some(placement);
         }
         pose.edit_subtree(self.root, |bone, parent, local| {
-            let Some(placement) = &self.placements[bone - self.root] else { return };
+            let Some(placement) = &mut self.placements[bone - self.root] else { return };
             local.rotation = parent.local_rotation(placement.rotation);
             if bone != self.root {
                 local.translation =
                     parent.local_translation(placement.point).unwrap_or(local.translation);
             }
             if scales {
-                local.scale = placement.local_scale(parent, local);
+                placement.squash.apply(parent, local);
             }
         });
     }
 
     fn place(&self, node: &Node, pose: &Pose, squash: f32) -> Placement {
         let world = pose.world(node.bone);
-        let (mut turn, mut scale) = (rotation_of(node.state.turn), Vec3::ONE);
+        let (mut turn, mut stretch) = (rotation_of(node.state.turn), None);
         if let Some(child) = node.child.map(|child| &self.nodes[child]) {
             let span = Vec3::from(child.point(pose) - node.point(pose));
             let sprung = span + Vec3::from(child.state.offset - node.state.offset);
             turn = arc(turn * span, sprung, Vec3::Y) * turn;
-            let stretch = sprung.length() / span.length();
-            if squash > 0.0 && stretch.is_finite() && (stretch - 1.0).abs() > 1e-4 {
-                // Along the bone the power is 1 and across it -1/2. They sum to 0, which keeps volume.
-                let along = (world.rotation().inverse() * span).normalize_or_zero();
-                let powers = (along * along * 1.5 - 0.5) * squash;
-                scale = (powers * stretch.clamp(0.05, 20.0).ln()).exp();
+            let factor = sprung.length() / span.length();
+            if squash > 0.0 && factor.is_finite() && (factor - 1.0).abs() > 1e-4 {
+                stretch = Some((span.normalize(), factor.clamp(0.05, 20.0).ln() * squash));
             }
         }
         Placement {
             point: world.translation() + Vec3::from(node.state.offset),
             rotation: turn * world.rotation(),
-            scale,
-            animated_axes: axis_lengths(world),
+            squash: Squash::new(world, turn, stretch),
         }
     }
-}
 
-impl Placement {
-    /// The local scale that gives the bone its own squash and undoes its parent's.
-    fn local_scale(&self, parent: &WorldTransform, local: &LocalTransform) -> Vec3 {
-        let inherited = parent.child(local);
-        let factor = self.scale * self.animated_axes / axis_lengths(&inherited);
-        // A bend under a squashed parent shears the bone, which would cost it volume.
-        let volume = inherited.matrix().matrix3.determinant().abs() * factor.element_product();
-        let scale = local.scale * factor * (self.animated_axes.element_product() / volume).cbrt();
-        if scale.is_finite() { scale } else { local.scale }
+    /// The [shear](Squash::shear) that `bone` had in the last frame, if any.
+    pub fn shear(&self, bone: usize) -> Option<Mat3A> {
+        self.placements.get(bone.checked_sub(self.root)?)?.as_ref()?.squash.shear
     }
-}
-
-fn axis_lengths(world: &WorldTransform) -> Vec3 {
-    let axes = world.matrix().matrix3;
-    Vec3::new(axes.x_axis.length(), axes.y_axis.length(), axes.z_axis.length())
 }

@@ -3,23 +3,25 @@
 mod chain;
 mod node;
 mod settings;
+mod squash;
 mod surroundings;
 mod vrm;
 
 pub use settings::{BouncyCollider, BouncySettings, Curve, Effector};
 
 use self::chain::Chain;
-use self::node::{Node, Substep};
+use self::node::{Node, State, Substep};
 use self::surroundings::{Collider, Influence};
-use super::rig::{Rig, Stance, scale_of};
+use super::interface::own_targets;
+use super::rig::Rig;
+use super::stance::{Stance, scale_of};
 use super::substeps::Substeps;
 use super::{Draw, Ink, Motor, MotorContext, Target};
 use crate::skeleton::{BoneFrame, Model, Pose};
 use crate::{Error, Result};
 
-/// Springs chains of bones behind whatever moves them. Its targets place its effectors.
 #[derive(Clone, Debug)]
-pub struct Bouncy {
+pub(super) struct Bouncy {
     settings: BouncySettings,
     chains: Vec<Chain>,
     colliders: Vec<Collider>,
@@ -38,8 +40,7 @@ enum History {
 }
 
 impl Bouncy {
-    /// Builds it for `model`.
-    pub fn new(settings: &BouncySettings, model: &Model) -> Result<Self> {
+    pub(super) fn new(settings: &BouncySettings, model: &Model) -> Result<Self> {
         settings.validate()?;
         let (skeleton, rig, frames) = (&model.skeleton, Rig::new(model), BoneFrame::all(model));
         let find = |names: &[String]| names.iter().map(|name| skeleton.find(name)).collect();
@@ -70,6 +71,16 @@ impl Bouncy {
         })
     }
 
+    pub(super) fn resume(&mut self, previous: &Self) {
+        let bone = |node: &Node| node.bone;
+        if previous.nodes().map(bone).eq(self.nodes().map(bone)) {
+            self.history = previous.history;
+            for (node, old) in self.nodes_mut().zip(previous.nodes()) {
+                node.state = old.state;
+            }
+        }
+    }
+
     fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.chains.iter().flat_map(|chain| &chain.nodes)
     }
@@ -81,9 +92,10 @@ impl Bouncy {
     /// Whether a chain has moved over twice the character's size since the last frame, or broken down.
     fn has_teleported(&self, pose: &Pose) -> bool {
         let farthest = 2.0 * self.size * scale_of(pose);
-        let stayed = |root: &Node| root.point(pose).distance(root.state.animated) < farthest;
-        let sound = self.nodes().all(|node| (node.state.offset + node.state.turn).is_finite());
-        !(sound && self.chains.iter().all(|chain| stayed(&chain.nodes[0])))
+        !self.nodes().all(|node| {
+            let State { animated, offset, turn, .. } = node.state;
+            (offset + turn).is_finite() && node.point(pose).distance(animated) < farthest
+        })
     }
 
     fn settle(&mut self, pose: &Pose) {
@@ -136,23 +148,7 @@ impl Motor for Bouncy {
         self.history = History::None;
     }
 
-    fn targets(&self) -> &[Target] {
-        &self.targets
-    }
-
-    fn targets_mut(&mut self) -> &mut [Target] {
-        &mut self.targets
-    }
-
-    fn resume(&mut self, previous: &dyn Motor) {
-        let bone = |node: &Node| node.bone;
-        let same_bones = |other: &&Self| other.nodes().map(bone).eq(self.nodes().map(bone));
-        let Some(previous) = previous.downcast_ref::<Self>().filter(same_bones) else { return };
-        self.history = previous.history;
-        for (node, old) in self.nodes_mut().zip(previous.nodes()) {
-            node.state = old.state;
-        }
-    }
+    own_targets!();
 
     fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
         for chain in &self.chains {

@@ -6,7 +6,7 @@ use super::settings::BouncySettings;
 use super::surroundings::{Collider, Influence};
 use crate::math::rotation_between;
 use crate::motor::Ground;
-use crate::motor::rig::Stance;
+use crate::motor::stance::Stance;
 use crate::skeleton::Pose;
 
 /// A sprung point of a chain: a bone's origin, or the far end of a last bone.

@@ -5,8 +5,10 @@ use crate::math::degrees;
 use crate::motor::check;
 use crate::{Error, Result};
 
-/// Describes a [`Bouncy`](super::Bouncy). Lengths on the character are in its file's units, so they
-/// grow with its height and its placement's scale.
+/// A motor that springs chains of bones behind whatever moves them. Its targets place its effectors.
+///
+/// Lengths on the character are in its file's units, so they grow with its height and its
+/// placement's scale.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -34,7 +36,7 @@ pub struct BouncySettings {
     pub gravity: Vec3,
     /// How strongly still air holds the chain back, per second.
     pub drag: f32,
-    /// The chain's thickness against colliders.
+    /// The chain's half thickness against colliders and the ground, in the file's units.
     pub radius: Curve,
     /// What the chain stays out of.
     pub colliders: Vec<BouncyCollider>,

@@ -5,7 +5,7 @@ use glam::{Quat, Vec3};
 use super::settings::{BouncyCollider, Effector};
 use crate::Result;
 use crate::math::smoothstep;
-use crate::motor::rig::scale_of;
+use crate::motor::stance::{Mirror, scale_of};
 use crate::motor::{Draw, Ink};
 use crate::skeleton::Pose;
 
@@ -53,7 +53,8 @@ impl Collider {
     fn in_world(&self, pose: &Pose) -> Capsule {
         let Some(bone) = self.bone else { return self.shape };
         let (frame, scale) = (pose.world(bone).rigid(), scale_of(pose));
-        let ends = self.shape.ends.map(|end| frame.transform_point(end * scale));
+        let ends =
+            self.shape.ends.map(|end| frame.transform_point(Mirror::of(pose).vector(end) * scale));
         Capsule { ends, radius: self.shape.radius * scale }
     }
 

@@ -1,12 +1,13 @@
 use glam::{Mat3, Quat, Vec3};
 
 use crate::math::arc;
+use crate::motor::stance::Mirror;
 use crate::skeleton::Pose;
 
 /// A damped least-squares solver for a chain of ball joints. It spreads the bend over the whole
 /// chain, and starts from the animated pose each time, so it has no memory to drift.
 #[derive(Clone, Debug)]
-pub(in crate::motor) struct Chain {
+pub(super) struct Chain {
     /// From the root to the tip, at least two.
     pub joints: Vec<usize>,
     /// The way that a straight chain buckles, in the first bone's axes.
@@ -48,8 +49,10 @@ impl Chain {
         let length: f32 = self.links.iter().map(|link| link.span.length()).sum();
         // A far goal is brought near, but not within reach, so that it still pulls the chain taut.
         let goal = (point - position(root)).clamp_length_max(1.1 * length);
-        let (line, bend) =
-            (position(tip) - position(root), pose.world(root).rotation() * self.bend);
+        let (line, bend) = (
+            position(tip) - position(root),
+            pose.world(root).rotation() * Mirror::of(pose).vector(self.bend),
+        );
         let swing = if aim { arc(line, goal, line.cross(bend)) } else { Quat::IDENTITY };
         if length > 1e-6 {
             let goal = swing.inverse() * goal;

@@ -1,83 +1,54 @@
 use std::f32::consts::PI;
 
 use glam::{Quat, Vec3};
-use serde::{Deserialize, Serialize};
 
 use super::chain::Chain;
-use super::reach::joints_between;
+use super::leg_search::{self, LegBones, LegSettings};
 use super::two_bone::{Goal, TwoBone};
 use super::{bend_direction, draw_joints};
-use crate::math::arc;
+use crate::math::{Rigid, arc};
 use crate::motor::rig::Rig;
-use crate::motor::{Draw, check};
+use crate::motor::{Draw, Ink, check};
 use crate::skeleton::{Pose, Role};
 use crate::{Error, Result};
 
-/// Names a leg, for rigs whose legs are not found by themselves.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct LegSettings {
-    /// The bone that is put on the ground.
-    pub foot: String,
-    /// The first bone that turns. By default, the one where the leg leaves the body.
-    pub hip: Option<String>,
-    /// For stepping: legs of one group lift together. By default, neighbours alternate.
-    pub group: Option<u32>,
-}
-
-impl LegSettings {
-    /// The leg that ends in `foot`.
-    pub fn new(foot: impl Into<String>) -> Self {
-        Self { foot: foot.into(), ..Self::default() }
-    }
-}
-
-/// A leg of any number of joints, and its solver.
+/// A leg of any number of joints, and its solver. Its ankle is the foot bone's origin or, where
+/// there is no foot bone, the point of the floor that the last joint rests over.
 #[derive(Clone, Debug)]
 pub(in crate::motor) struct Leg {
     pub hip: usize,
+    /// The foot bone, or else the last joint.
     pub foot: usize,
+    /// The ankle at rest, in the character's axes.
+    pub rest: Vec3,
     /// Metres of the model, at full stretch.
     pub length: f32,
+    joints: Vec<usize>,
+    /// With no foot bone: the ankle in the last joint's own space.
+    sole: Option<Vec3>,
+    /// Whether the foot bone hangs from something other than the leg.
+    is_loose: bool,
     solver: Solver,
 }
 
 #[derive(Clone, Debug)]
 enum Solver {
+    /// With no knee to bend, the leg shortens by sliding up into the body.
+    Peg,
     TwoBone(TwoBone),
     Chain(Chain),
 }
 
-/// A segment under this fraction of a limb is a shoulder, a toe or an end marker.
-const STUB: f32 = 0.14;
-
-const HUMAN_LEGS: [[Role; 3]; 2] = [
-    [Role::LeftUpperLeg, Role::LeftLowerLeg, Role::LeftFoot],
-    [Role::RightUpperLeg, Role::RightLowerLeg, Role::RightFoot],
-];
-
 impl Leg {
     /// The legs that are named or, with none, those that the rig stands on.
     pub fn all(named: &[LegSettings], rig: &Rig) -> Result<Vec<Self>> {
-        let limbs = if named.is_empty() {
-            find_legs(rig)
-        } else {
-            named.iter().map(|leg| named_leg(leg, rig)).collect::<Result<_>>()?
-        };
-        if limbs.is_empty() {
-            return Err(Error::invalid(
-                "found no legs with a knee that reach the ground; name the feet in `legs`",
-            ));
-        }
-        let legs = limbs.into_iter().map(|joints| Self::new(joints, rig));
+        let legs = leg_search::legs(named, rig)?.into_iter().map(|bones| Self::new(bones, rig));
         let legs = legs.collect::<Result<Vec<_>>>()?;
-        let name = |leg: &Self| &rig.skeleton().bones()[leg.foot].name;
         for (index, leg) in legs.iter().enumerate() {
-            let carries = |a: &Self, b: &Self| rig.skeleton().subtree(a.hip).contains(&b.foot);
+            let carries = |a: &Self, b: &Self| rig.skeleton().subtree(a.hip).contains(&b.hip);
             let shares = |other: &&Self| carries(leg, other) || carries(other, leg);
             if let Some(other) = legs[..index].iter().find(shares) {
-                let (first, second) = (name(other), name(leg));
+                let (first, second) = (rig.name(other.foot), rig.name(leg.foot));
                 let cause = format!("the legs of \"{first}\" and \"{second}\" share a bone");
                 return Err(Error::invalid(cause));
             }
@@ -85,22 +56,34 @@ impl Leg {
         Ok(legs)
     }
 
-    fn new(joints: Vec<usize>, rig: &Rig) -> Result<Self> {
+    fn new(bones: LegBones, rig: &Rig) -> Result<Self> {
+        let (foot, has_foot, joints) = (bones.last(), bones.foot.is_some(), bones.joints);
         for pair in joints.windows(2) {
             check::ancestry(rig.skeleton(), pair[0], pair[1])?;
         }
-        let (hip, foot, length) = (joints[0], joints[joints.len() - 1], length(&joints, rig));
-        if joints.len() < 3 || length < 1e-4 * rig.size {
-            let name = &rig.skeleton().bones()[foot].name;
-            let cause = format!("the leg of \"{name}\" needs a hip and a knee above that bone");
+        let (hip, last) = (joints[0], joints[joints.len() - 1]);
+        let rest = if has_foot { rig.position(foot) } else { rig.position(last).with_y(rig.floor) };
+        let length = leg_search::length(&joints, rig) + rig.position(last).distance(rest);
+        let tip = rig.rest.world(last).local_translation(rig.facing * rest);
+        if length < 1e-4 * rig.size || tip.is_none() {
+            let cause = format!("the leg of \"{}\" has no length", rig.name(foot));
             return Err(Error::invalid(cause));
         }
-        let bend = bend_direction(rig, &joints);
-        let solver = match joints[..].try_into() {
-            Ok(joints) => Solver::TwoBone(TwoBone { joints, bend }),
-            Err(_) => Solver::Chain(Chain::new(joints, bend, PI, 24)),
+        let is_loose = !rig.skeleton().subtree(last).contains(&foot);
+        let solver = match joints[..] {
+            [_] => Solver::Peg,
+            [_, knee] => Solver::TwoBone(TwoBone {
+                joints: [hip, knee, foot],
+                bend: bend_direction(rig, &joints, rest),
+                tip: tip.filter(|_| is_loose || !has_foot),
+            }),
+            _ => {
+                let bend = bend_direction(rig, &joints, rest);
+                Solver::Chain(Chain::new([&joints[..], &[foot]].concat(), bend, PI, 24))
+            }
         };
-        Ok(Self { hip, foot, length, solver })
+        let sole = tip.filter(|_| !has_foot);
+        Ok(Self { hip, foot, rest, length, joints, sole, is_loose, solver })
     }
 
     /// The bone that carries all of `legs`: the one named, or else the lowest that does.
@@ -119,20 +102,59 @@ impl Leg {
             .ok_or_else(|| Error::invalid("the legs have no ancestor in common to be the body"))
     }
 
-    /// Puts the foot bone at a world point and rotation, or as near as the leg reaches.
-    pub fn place(&mut self, pose: &mut Pose, point: Vec3, rotation: Quat) {
-        let rotation = Some(rotation);
-        match &mut self.solver {
-            Solver::TwoBone(limb) => limb.solve(pose, &Goal { point, rotation, ..Goal::default() }),
-            Solver::Chain(chain) => chain.solve(pose, point, rotation, true),
+    /// Where the ankle is in the world.
+    #[inline]
+    pub fn ankle(&self, pose: &Pose) -> Vec3 {
+        let world = pose.world(self.foot);
+        self.sole.map_or(world.translation(), |sole| world.matrix().transform_point3(sole))
+    }
+
+    /// Takes the leg to end where `pose` has a loose foot, which clips move on their own.
+    pub fn grip_foot(&mut self, pose: &Pose) {
+        if let (Solver::TwoBone(limb), true) = (&mut self.solver, self.is_loose) {
+            let ankle = pose.world(self.foot).translation();
+            limb.tip = pose.world(limb.joints[1]).local_translation(ankle).or(limb.tip);
         }
     }
 
-    pub fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
-        match &self.solver {
-            Solver::TwoBone(limb) => draw_joints(&limb.joints, pose, out),
-            Solver::Chain(chain) => draw_joints(&chain.joints, pose, out),
+    /// Puts the ankle and the foot bone's rotation on `goal`, or as near as the leg reaches.
+    pub fn place(&mut self, pose: &mut Pose, goal: Rigid, up: Vec3) {
+        let (mut point, rotation) =
+            (goal.translation, self.sole.is_none().then_some(goal.rotation));
+        match &mut self.solver {
+            Solver::Chain(chain) => return chain.solve(pose, point, rotation, true),
+            Solver::TwoBone(limb) if !self.is_loose => {
+                return limb.solve(pose, &Goal { point, rotation, ..Goal::default() });
+            }
+            Solver::TwoBone(limb) => {
+                limb.solve(pose, &Goal { point, ..Goal::default() });
+                point = limb.end(pose);
+            }
+            Solver::Peg => self.place_peg(pose, point, up),
         }
+        if self.is_loose {
+            pose.set_world_translation(self.foot, point);
+        }
+        if let Some(rotation) = rotation {
+            pose.set_world_rotation(self.foot, rotation);
+        }
+    }
+
+    /// Swings the leg until the ankle is over or under `point`, and slides it up the rest of the way.
+    fn place_peg(&self, pose: &mut Pose, point: Vec3, up: Vec3) {
+        let hip = pose.world(self.hip).translation();
+        let (span, toward) = (self.ankle(pose) - hip, point - hip);
+        let level = toward.reject_from_normalized(up).length_squared();
+        let drop = (span.length_squared() - level).max(0.0).sqrt().copysign(span.dot(up));
+        let slide = up * (toward.dot(up) - drop).max(0.0).min(span.length());
+        pose.turn([(self.hip, arc(span, toward - slide, up))]);
+        pose.set_world_translation(self.hip, hip + slide);
+    }
+
+    pub fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
+        draw_joints(&self.joints, pose, out);
+        let last = pose.world(self.joints[self.joints.len() - 1]).translation();
+        out.line(last, self.ankle(pose), Ink::Bone);
     }
 }
 
@@ -143,73 +165,4 @@ pub(in crate::motor) fn lean(up: Vec3, normal: Vec3, most: f32) -> Quat {
         return turn;
     }
     turn.xyz().try_normalize().map_or(Quat::IDENTITY, |axis| Quat::from_axis_angle(axis, most))
-}
-
-fn length(joints: &[usize], rig: &Rig) -> f32 {
-    joints.windows(2).map(|pair| rig.position(pair[0]).distance(rig.position(pair[1]))).sum()
-}
-
-fn human_legs(rig: &Rig) -> impl Iterator<Item = Vec<usize>> {
-    let roles = rig.skeleton().roles();
-    HUMAN_LEGS.iter().filter_map(|leg| leg.iter().map(|&role| roles.get(role)).collect())
-}
-
-fn named_leg(leg: &LegSettings, rig: &Rig) -> Result<Vec<usize>> {
-    let foot = rig.skeleton().find(&leg.foot)?;
-    match &leg.hip {
-        Some(hip) => joints_between(rig.skeleton(), rig.skeleton().find(hip)?, foot),
-        None => Ok(human_legs(rig).find(|leg| leg[2] == foot).unwrap_or_else(|| limb(foot, rig))),
-    }
-}
-
-/// The joints from where a limb leaves the body down to `end`.
-fn limb(end: usize, rig: &Rig) -> Vec<usize> {
-    let skeleton = rig.skeleton();
-    // A twist bone or a marker does not make a fork, but another limb or a head does.
-    let forks = |bone: usize| {
-        skeleton.children(bone).filter(|&child| skeleton.subtree(child).len() > 1).count() > 1
-    };
-    let mut joints = vec![end];
-    joints.extend(skeleton.ancestors(end).take_while(|&bone| !forks(bone)));
-    joints.reverse();
-    let whole = length(&joints, rig);
-    while joints.len() > 3 && length(&joints[..2], rig) < STUB * whole {
-        joints.remove(0);
-    }
-    joints
-}
-
-/// A humanoid's legs, else the limbs that end in a bone called a foot, else those near the floor.
-fn find_legs(rig: &Rig) -> Vec<Vec<usize>> {
-    let humans: Vec<_> = human_legs(rig).collect();
-    if !humans.is_empty() {
-        return humans;
-    }
-    let bones = rig.skeleton().bones();
-    let is_foot = |&bone: &usize| bones[bone].name.to_lowercase().ends_with("foot");
-    let named = (0..bones.len()).filter(is_foot).map(|foot| limb(foot, rig));
-    let mut legs: Vec<_> = named.filter(|leg| leg.len() >= 3).collect();
-    let leaves = (0..bones.len()).filter(|&bone| rig.skeleton().subtree(bone).len() == 1);
-    for leaf in leaves {
-        let taken = legs.iter().any(|leg| rig.skeleton().subtree(leg[0]).contains(&leaf));
-        if let Some(leg) = standing_limb(leaf, rig).filter(|_| !taken) {
-            legs.push(leg);
-        }
-    }
-    // Toes, mandibles and feelers hang low too, but are far shorter than legs.
-    let longest = legs.iter().map(|leg| length(leg, rig)).fold(0.0, f32::max);
-    legs.retain(|leg| length(leg, rig) > 0.35 * longest);
-    legs
-}
-
-/// The limb that ends in `leaf`, without its toes, if it runs down to the floor beside the midline.
-fn standing_limb(leaf: usize, rig: &Rig) -> Option<Vec<usize>> {
-    let mut joints = limb(leaf, rig);
-    let (whole, end) = (length(&joints, rig), rig.position(leaf));
-    let beside = (end.x - rig.position(0).x).abs() > 0.03 * whole;
-    let low = end.y - rig.floor < 0.25 * whole && end.y < rig.position(joints[0]).y;
-    while joints.len() > 3 && length(&joints[joints.len() - 2..], rig) < STUB * whole {
-        joints.pop();
-    }
-    (joints.len() >= 3 && beside && low).then_some(joints)
 }

@@ -1,26 +1,33 @@
 //! Inverse kinematics: the solvers, and the motors that are little more than a solver.
 
 mod chain;
-mod foot;
+mod chain_ik;
+mod foot_ik;
 mod leg;
-mod reach;
+mod leg_search;
+mod sole;
 mod two_bone;
+mod two_bone_ik;
 
-pub use foot::{FootIk, FootIkSettings};
-pub use leg::LegSettings;
+pub(super) use chain_ik::ChainIk;
+pub use chain_ik::ChainIkSettings;
+pub(super) use foot_ik::FootIk;
+pub use foot_ik::FootIkSettings;
+use glam::{Quat, Vec3};
 pub(super) use leg::{Leg, lean};
-pub use reach::{ChainIk, ChainIkSettings, TwoBoneIk, TwoBoneIkSettings};
-
-use glam::Vec3;
+pub use leg_search::LegSettings;
+pub(super) use two_bone_ik::TwoBoneIk;
+pub use two_bone_ik::TwoBoneIkSettings;
 
 use super::rig::Rig;
-use super::{Draw, Ink};
+use super::stance::Mirror;
+use super::{Draw, Ink, Target};
 use crate::skeleton::{Pose, Role};
 
-/// The way that the joints between the first and last of `joints` stick out when the limb bends,
+/// The way that the inner `joints` stick out when a limb that ends at `last` bends,
 /// in the first one's axes. A limb that is straight at rest bends as a knee does, unless it is an arm.
-fn bend_direction(rig: &Rig, joints: &[usize]) -> Vec3 {
-    let (first, last) = (rig.position(joints[0]), rig.position(joints[joints.len() - 1]));
+fn bend_direction(rig: &Rig, joints: &[usize], last: Vec3) -> Vec3 {
+    let first = rig.position(joints[0]);
     let line = (last - first).normalize_or(Vec3::NEG_Y);
     let at_rest = (rig.position(joints[1]) - first).reject_from_normalized(line);
     let bent = |least: f32| at_rest.length() > least * first.distance(last);
@@ -38,4 +45,9 @@ fn draw_joints(joints: &[usize], pose: &Pose, out: &mut dyn Draw) {
     for pair in joints.windows(2) {
         out.line(pose.world(pair[0]).translation(), pose.world(pair[1]).translation(), Ink::Bone);
     }
+}
+
+/// The world rotation that `target` asks of a bone that has the character's `axes` in its own.
+fn wanted_rotation(target: &Target, axes: Quat, pose: &Pose) -> Option<Quat> {
+    Some(target.orientation()? * Mirror::of(pose).axes(axes).inverse())
 }

@@ -1,20 +1,23 @@
 use glam::{Quat, Vec3};
 
 use crate::math::{arc, perpendicular};
+use crate::motor::stance::Mirror;
 use crate::skeleton::Pose;
 
 /// An analytic solver for a limb with one middle joint.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::motor) struct TwoBone {
+pub(super) struct TwoBone {
     /// The shoulder or hip, the middle joint and the end. Other bones may lie between them.
     pub joints: [usize; 3],
     /// The way that the middle joint sticks out, in the first bone's axes.
     pub bend: Vec3,
+    /// For a limb that carries no end bone: where it ends, in the middle bone's own space.
+    pub tip: Option<Vec3>,
 }
 
 /// What a limb should reach, in the world.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::motor) struct Goal {
+pub(super) struct Goal {
     pub point: Vec3,
     /// The end bone's rotation. With none it keeps its local one.
     pub rotation: Option<Quat>,
@@ -34,13 +37,19 @@ impl TwoBone {
         }
     }
 
+    pub fn end(&self, pose: &Pose) -> Vec3 {
+        let [_, middle, end] = self.joints.map(|bone| pose.world(bone));
+        self.tip.map_or(end.translation(), |tip| middle.matrix().transform_point3(tip))
+    }
+
     /// Returns whether the end landed where rigid bones would have put it.
     fn solve_once(&self, pose: &mut Pose, goal: &Goal) -> bool {
-        let [root, middle, end] = self.joints.map(|bone| pose.world(bone).translation());
+        let [root, middle, _] = self.joints.map(|bone| pose.world(bone).translation());
+        let end = self.end(pose);
         let (upper, lower) = (middle - root, end - middle);
         let (upper_length, lower_length) = (upper.length(), lower.length());
         let length = upper_length + lower_length;
-        let hint = pose.world(self.joints[0]).rotation() * self.bend;
+        let hint = pose.world(self.joints[0]).rotation() * Mirror::of(pose).vector(self.bend);
         let line = (end - root).try_normalize().unwrap_or_else(|| perpendicular(hint, upper));
         let bend = present_bend(line, upper, hint, length);
 
@@ -69,7 +78,7 @@ impl TwoBone {
         let end_turn = goal.rotation.map(|to| (last, lower_turn.inverse() * to * now.inverse()));
         let turns = [(first, upper_turn), (second, upper_turn.inverse() * lower_turn)];
         pose.turn(turns.into_iter().chain(end_turn));
-        pose.world(last).translation().distance(root + new_line * distance) <= 5e-5 * length
+        self.end(pose).distance(root + new_line * distance) <= 5e-5 * length
     }
 }
 

@@ -9,7 +9,9 @@ pub use settings::{EyeSettings, LookAtSettings, LookBone};
 
 use self::gaze::{Gaze, bearing, direction};
 use self::solver::{Link, Socket};
-use super::rig::{Rig, Stance};
+use super::interface::own_targets;
+use super::rig::Rig;
+use super::stance::{Stance, scale_of};
 use super::{Draw, Ink, Motor, MotorContext, Target, check};
 use crate::math::AngleRange;
 use crate::skeleton::{Model, Pose};
@@ -32,8 +34,7 @@ pub struct LookAt {
 }
 
 impl LookAt {
-    /// Builds it for `model`.
-    pub fn new(settings: &LookAtSettings, model: &Model) -> Result<Self> {
+    pub(in crate::motor) fn new(settings: &LookAtSettings, model: &Model) -> Result<Self> {
         check::positive("eye_speed", settings.eye_speed)?;
         check::positive("head_speed", settings.head_speed)?;
         check::positive("the length of forward", settings.forward.length())?;
@@ -60,7 +61,12 @@ impl LookAt {
         })
     }
 
-    /// The origin and unit direction of each eye's line of sight in `pose`; with no eyes, the head's.
+    pub(in crate::motor) fn resume(&mut self, previous: &Self) {
+        (self.gaze, self.total) = (previous.gaze, previous.total);
+    }
+
+    /// The world origin and unit direction of each eye's line of sight in `pose`; with no eyes, the
+    /// head's.
     pub fn sight_lines<'a>(&'a self, pose: &'a Pose) -> impl Iterator<Item = (Vec3, Vec3)> + 'a {
         let head = self.eyes.is_empty().then(|| &self.chain[0].socket);
         let rays = self.eyes.iter().chain(head).map(|socket| socket.ray(pose));
@@ -168,22 +174,10 @@ impl Motor for LookAt {
         (self.gaze, self.total) = (None, Vec2::ZERO);
     }
 
-    fn targets(&self) -> &[Target] {
-        &self.targets
-    }
-
-    fn targets_mut(&mut self) -> &mut [Target] {
-        &mut self.targets
-    }
-
-    fn resume(&mut self, previous: &dyn Motor) {
-        if let Some(previous) = previous.downcast_ref::<Self>() {
-            (self.gaze, self.total) = (previous.gaze, previous.total);
-        }
-    }
+    own_targets!();
 
     fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
-        let size = self.size * super::rig::scale_of(pose);
+        let size = self.size * scale_of(pose);
         let origin = |link: &Link| pose.world(link.socket.bone).translation();
         for pair in self.chain.windows(2) {
             out.line(origin(&pair[0]), origin(&pair[1]), Ink::Bone);

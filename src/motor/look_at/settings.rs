@@ -99,7 +99,7 @@ const HUMAN_CHAIN: [(Role, f32, f32, f32, f32); 5] = [
 
 pub(super) fn default_chain(rig: &Rig) -> Result<Vec<LookBone>> {
     let skeleton = rig.skeleton();
-    let name = |bone: usize| skeleton.bones()[bone].name.clone();
+    let name = |bone: usize| rig.name(bone).to_owned();
     if let Some(head) = skeleton.roles().get(Role::Head) {
         let link = |&(role, yaw, down, up, up_weight): &(Role, f32, f32, f32, f32)| {
             let carries_head = |&bone: &usize| skeleton.subtree(bone).contains(&head);
@@ -133,7 +133,7 @@ pub(super) fn default_eyes(rig: &Rig, head: usize) -> Vec<EyeSettings> {
     // An eye turns farther outward than toward the nose, and an animal's much farther.
     let (inward, outward) = if is_human { (20.0, 30.0) } else { (15.0, 60.0) };
     let eye = |bone: usize| EyeSettings {
-        bone: skeleton.bones()[bone].name.clone(),
+        bone: rig.name(bone).to_owned(),
         yaw: if rig.position(bone).x > rig.position(head).x {
             AngleRange::degrees(-inward, outward)
         } else {

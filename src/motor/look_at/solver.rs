@@ -3,6 +3,7 @@ use glam::{Quat, Vec2, Vec3};
 use super::gaze::bearing;
 use crate::math::{AngleRange, LocalTransform, Rigid, SwingTwist};
 use crate::motor::rig::Rig;
+use crate::motor::stance::Mirror;
 use crate::skeleton::Pose;
 
 /// A bone, seen in gaze axes: Y up and Z the way that it looks.
@@ -12,7 +13,8 @@ pub(super) struct Socket {
     /// From gaze axes to the bone's own.
     axes: Quat,
     bind: LocalTransform,
-    /// The least and the greatest yaw and pitch.
+    yaw: AngleRange,
+    /// The least and the greatest yaw and pitch. A mirror exchanges left and right.
     pub least: Vec2,
     pub greatest: Vec2,
     /// This frame: its origin, and its gaze axes as animated and as they would be at rest.
@@ -27,6 +29,7 @@ impl Socket {
             bone,
             axes: rig.axes_in(bone) * look,
             bind: rig.rest.locals()[bone],
+            yaw,
             least: Vec2::new(yaw.0, pitch.0),
             greatest: Vec2::new(yaw.1, pitch.1),
             origin: Vec3::ZERO,
@@ -36,14 +39,18 @@ impl Socket {
     }
 
     pub fn read(&mut self, pose: &Pose) {
-        self.neutral = pose.parent_world(self.bone).child(&self.bind).rotation() * self.axes;
+        let (mirror, AngleRange(least, greatest)) = (Mirror::of(pose), self.yaw);
+        (self.least.x, self.greatest.x) =
+            if mirror.side() > 0.0 { (least, greatest) } else { (-greatest, -least) };
+        self.neutral =
+            pose.parent_world(self.bone).child(&self.bind).rotation() * mirror.axes(self.axes);
         (self.origin, self.animated) = self.ray(pose);
     }
 
     /// Its origin and gaze axes in `pose`.
     pub fn ray(&self, pose: &Pose) -> (Vec3, Quat) {
         let world = pose.world(self.bone);
-        (world.translation(), world.rotation() * self.axes)
+        (world.translation(), world.rotation() * Mirror::of(pose).axes(self.axes))
     }
 
     /// The yaw and pitch from rest to a point that is given in the animated pose.

@@ -3,7 +3,8 @@ use glam::{Mat2, Quat, Vec2, Vec3, Vec3Swizzles};
 use super::foot::Foot;
 use super::gait::Moment;
 use crate::math::{Spring, SpringStep, arc};
-use crate::motor::rig::{Rig, Stance};
+use crate::motor::rig::Rig;
+use crate::motor::stance::Stance;
 use crate::skeleton::Pose;
 
 /// Carries the trunk over the feet: its height, its tilt and the sway of its spine.
@@ -40,9 +41,8 @@ impl Body {
         let spread: Mat2 = offsets.map(|at| Mat2::from_cols(at * at.x, at * at.y)).sum();
         let area = (spread.x_axis.x + spread.y_axis.y).powi(2);
         let stands_alone = feet.len() > 2 && spread.determinant() > 1e-3 * area;
-        let sprawl = |foot: &Foot| {
-            (rig.position(foot.leg.foot) - rig.position(foot.leg.hip)).normalize_or_zero().x.abs()
-        };
+        let sprawl =
+            |foot: &Foot| (foot.leg.rest - rig.position(foot.leg.hip)).normalize_or_zero().x.abs();
         Self {
             bone,
             center,
@@ -81,7 +81,7 @@ impl Body {
             moment += (foot.home - self.center).xz() * height;
         }
         let slope = (self.slope_fit * moment / stance.scale).clamp_length_max(1.0);
-        Vec3::new(slope.x, sum / feet.len() as f32, slope.y)
+        Vec3::new(slope.x * stance.mirror.side(), sum / feet.len() as f32, slope.y)
     }
 
     /// Each end of the trunk swings toward its leading foot, and the trunk curves into a turn.
@@ -93,7 +93,8 @@ impl Body {
                 (foot.track().translation - stance.place(foot.home), foot.home - self.center);
             let ahead =
                 away.dot(stance.rotation * Vec3::Z) / (settings.distance * moment.leg_length);
-            lead[usize::from(at.z > 0.0)] -= ahead * at.x.signum() * 2.0 / feet.len() as f32;
+            lead[usize::from(at.z > 0.0)] -=
+                ahead * at.x.signum() * stance.mirror.side() * 2.0 / feet.len() as f32;
         }
         let turning = moment.velocity.angular.value().dot(stance.up()) * settings.duration;
         let curve = Vec2::new(-1.0, 1.0) * (1.5 * turning).clamp(-0.6, 0.6);
@@ -119,22 +120,22 @@ impl Body {
             (bone, if bone == self.bone { lean * yaw(sway.x) } else { yaw(0.0) })
         }));
         let shift = wanted - hips(pose);
-        let shift = within_reach(shift, pose, feet, stance.scale);
+        let shift = within_reach(shift, pose, feet, stance);
         pose.set_world_translation(self.bone, pose.world(self.bone).translation() + shift);
     }
 }
 
 /// `shift` of the trunk, changed as little as it takes for the legs to reach their feet. The body
 /// gives way so that no planted foot has to slide.
-fn within_reach(mut shift: Vec3, pose: &Pose, feet: &[Foot], scale: f32) -> Vec3 {
+fn within_reach(mut shift: Vec3, pose: &Pose, feet: &[Foot], stance: &Stance) -> Vec3 {
     for _ in 0..24 {
         let before = shift;
         for foot in feet {
             let hip = pose.world(foot.leg.hip).translation() + shift;
-            let span = foot.goal(scale).translation - hip;
+            let span = foot.goal(stance).translation - hip;
             // A swinging foot may fall short at the top of its arc, where nobody can tell.
             let slack = foot.motion.step.map_or(0.0, |step| step.progress * (1.0 - step.progress));
-            shift += span - span.clamp_length_max((0.99 + slack) * foot.leg.length * scale);
+            shift += span - span.clamp_length_max((0.99 + slack) * foot.leg.length * stance.scale);
         }
         if shift == before {
             break;

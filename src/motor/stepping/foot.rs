@@ -5,7 +5,8 @@ use glam::{Quat, Vec3};
 use crate::math::{Rigid, smoothstep};
 use crate::motor::Ground;
 use crate::motor::ik::{Leg, lean};
-use crate::motor::rig::Stance;
+use crate::motor::stance::Stance;
+use crate::skeleton::Pose;
 
 /// One foot of a [`Stepping`](super::Stepping) motor.
 #[derive(Clone, Debug)]
@@ -17,8 +18,8 @@ pub struct Foot {
     pub(super) home: Vec3,
     /// Metres of the model from that point up to the foot bone.
     pub(super) ankle_height: f32,
-    /// The foot bone's rotation at rest, in the character's axes.
-    pub(super) at_rest: Quat,
+    /// The character's axes in the foot bone's, at rest.
+    pub(super) axes: Quat,
     pub(super) motion: Motion,
     /// Where the foot bone was last sent, in the world.
     pub(super) placed: Vec3,
@@ -43,9 +44,14 @@ pub(super) struct Step {
 }
 
 impl Foot {
-    /// The foot bone's index in the skeleton.
+    /// The foot bone's index in the skeleton; for a leg that has none, its last joint's.
     pub fn bone(&self) -> usize {
         self.leg.foot
+    }
+
+    /// Where `pose` has its ankle, in world metres: the foot bone's origin, or else the sole.
+    pub fn position(&self, pose: &Pose) -> Vec3 {
+        self.leg.ankle(pose)
     }
 
     /// Its gait group, counted from 0.
@@ -58,7 +64,7 @@ impl Foot {
         self.motion.step.is_none()
     }
 
-    /// Where its bone is held in the world, while it is on the ground.
+    /// The [position](Self::position) that it is held at, while it is on the ground.
     pub fn planted_at(&self) -> Option<Vec3> {
         self.is_planted().then_some(self.placed)
     }
@@ -94,15 +100,18 @@ impl Foot {
     }
 
     /// Where the foot bone goes.
-    pub(super) fn goal(&self, scale: f32) -> Rigid {
+    pub(super) fn goal(&self, stance: &Stance) -> Rigid {
         let track = self.track();
         // The lift leads the eased travel, so the foot leaves and meets the ground from above.
         let lift = self
             .motion
             .step
             .map_or(Vec3::ZERO, |step| step.lift * (PI * step.progress).sin().max(0.0).powf(1.5));
-        let ankle = track.transform_point(Vec3::Y * self.ankle_height * scale);
-        Rigid::new(ankle + lift, (track.rotation * self.at_rest).normalize())
+        let ankle = track.transform_point(Vec3::Y * self.ankle_height * stance.scale);
+        Rigid::new(
+            ankle + lift,
+            (track.rotation * stance.mirror.axes(self.axes).inverse()).normalize(),
+        )
     }
 
     /// The level offset from the footprint to its home.

@@ -4,7 +4,7 @@ use super::foot::{Foot, Step};
 use super::settings::SteppingSettings;
 use crate::math::{Spring, SpringStep, rotation_between};
 use crate::motor::Ground;
-use crate::motor::rig::Stance;
+use crate::motor::stance::Stance;
 
 /// Decides who steps when. One group is in the air at a time, and turns go round in a fixed order,
 /// so none starves.

@@ -14,7 +14,7 @@ const STRETCH: f32 = 0.96;
 /// Metres that the body is lowered: as set, or enough for legs under it to stride `distance` metres.
 pub(super) fn crouch(legs: &[Leg], rig: &Rig, distance: f32) -> f32 {
     let needed = |leg: &Leg| {
-        let span = rig.position(leg.hip) - rig.position(leg.foot);
+        let span = rig.position(leg.hip) - leg.rest;
         let ahead = distance + span.z.abs().min(0.15 * leg.length);
         span.y - ((STRETCH * leg.length).powi(2) - ahead * ahead).max(0.0).sqrt()
     };
@@ -29,9 +29,9 @@ pub(super) fn feet(
     distance: f32,
     crouch: f32,
 ) -> Result<Vec<Foot>> {
-    let groups = groups(&legs, settings, rig)?;
+    let groups = groups(&legs, settings)?;
     let foot = |(leg, group): (Leg, usize)| {
-        let (hip, ankle) = (rig.position(leg.hip), rig.position(leg.foot));
+        let (hip, ankle) = (rig.position(leg.hip), leg.rest);
         let (out, drop) = ((ankle - hip).with_y(0.0), hip.y - crouch - ankle.y);
         let level_reach = ((STRETCH * leg.length).powi(2) - drop * drop).max(0.0).sqrt();
         let strides = |share: &f32| {
@@ -44,7 +44,7 @@ pub(super) fn feet(
             group,
             home: (hip + out * share).with_y(rig.floor),
             ankle_height: ankle.y - rig.floor,
-            at_rest: rig.axes_in(leg.foot).inverse(),
+            axes: rig.axes_in(leg.foot),
             motion: Motion::default(),
             placed: Vec3::ZERO,
             leg,
@@ -55,10 +55,10 @@ pub(super) fn feet(
 
 /// Each leg's group, counted from 0. Left to themselves, legs alternate along each side and across
 /// the body: diagonal pairs for four, tripods for six.
-fn groups(legs: &[Leg], settings: &SteppingSettings, rig: &Rig) -> Result<Vec<usize>> {
+fn groups(legs: &[Leg], settings: &SteppingSettings) -> Result<Vec<usize>> {
     let mut labels: Vec<u32> = settings.legs.iter().filter_map(|leg| leg.group).collect();
     if labels.is_empty() {
-        let feet: Vec<Vec3> = legs.iter().map(|leg| rig.position(leg.foot)).collect();
+        let feet: Vec<Vec3> = legs.iter().map(|leg| leg.rest).collect();
         let middle = feet.iter().map(|foot| foot.x).sum::<f32>() / feet.len() as f32;
         let alternate = |foot: &Vec3| {
             let left = foot.x > middle;

@@ -14,7 +14,8 @@ use self::body::Body;
 use self::foot::Motion;
 use self::gait::{Gait, Moment, Velocity};
 use super::ik::Leg;
-use super::rig::{Rig, Stance};
+use super::rig::Rig;
+use super::stance::Stance;
 use super::substeps::Substeps;
 use super::{Draw, Ground, Ink, Motor, MotorContext};
 use crate::Result;
@@ -39,8 +40,7 @@ pub struct Stepping {
 }
 
 impl Stepping {
-    /// Builds it for `model`.
-    pub fn new(settings: &SteppingSettings, model: &Model) -> Result<Self> {
+    pub(in crate::motor) fn new(settings: &SteppingSettings, model: &Model) -> Result<Self> {
         settings.validate()?;
         let rig = Rig::new(model);
         let legs = Leg::all(&settings.legs, &rig)?;
@@ -61,6 +61,17 @@ impl Stepping {
             facing: rig.facing,
             last: None,
         })
+    }
+
+    pub(in crate::motor) fn resume(&mut self, previous: &Self) {
+        if !previous.feet.iter().map(Foot::bone).eq(self.feet.iter().map(Foot::bone)) {
+            return;
+        }
+        (self.gait, self.velocity, self.last) = (previous.gait, previous.velocity, previous.last);
+        self.body.carriage = previous.body.carriage;
+        for (foot, old) in self.feet.iter_mut().zip(&previous.feet) {
+            foot.motion = old.motion;
+        }
     }
 
     /// The feet, in the order of the settings' legs or else of the skeleton.
@@ -84,7 +95,8 @@ impl Stepping {
         let far = |foot: &Foot| {
             from.place(foot.home).distance(to.place(foot.home)) > 1.5 * foot.leg.length * to.scale
         };
-        self.feet.iter().any(far)
+        let is_resized = !(0.5..2.0).contains(&(to.scale / from.scale));
+        is_resized || from.mirror != to.mirror || self.feet.iter().any(far)
     }
 
     fn walk(&mut self, from: &Stance, to: &Stance, context: &MotorContext) {
@@ -121,26 +133,15 @@ impl Motor for Stepping {
         }
         self.body.carry(pose, &self.feet, &stance, self.settings.tilt);
         for foot in &mut self.feet {
-            let goal = foot.goal(stance.scale);
+            let goal = foot.goal(&stance);
             foot.placed = goal.translation;
-            foot.leg.place(pose, goal.translation, goal.rotation);
+            foot.leg.place(pose, goal, stance.up());
         }
     }
 
     fn reset(&mut self) {
         self.last = None;
         self.feet.iter_mut().for_each(|foot| foot.motion = Motion::default());
-    }
-
-    fn resume(&mut self, previous: &dyn Motor) {
-        let same_feet =
-            |other: &&Self| other.feet.iter().map(Foot::bone).eq(self.feet.iter().map(Foot::bone));
-        let Some(previous) = previous.downcast_ref::<Self>().filter(same_feet) else { return };
-        (self.gait, self.velocity, self.last) = (previous.gait, previous.velocity, previous.last);
-        self.body.carriage = previous.body.carriage;
-        for (foot, old) in self.feet.iter_mut().zip(&previous.feet) {
-            foot.motion = old.motion;
-        }
     }
 
     fn draw(&self, pose: &Pose, out: &mut dyn Draw) {

@@ -16,7 +16,7 @@ pub(super) struct Tether {
     pub holder: Role,
     holder_bone: usize,
     /// The part's bone, or the topmost of the controls above it.
-    carrier: usize,
+    pub carrier: usize,
     /// The carrier's origin and rotation in the holder's bone.
     offset: Vec3,
     rotation: Quat,
@@ -43,11 +43,6 @@ impl Tether {
         let offset = holding.local_translation(held.translation())?;
         let rotation = holding.rotation().inverse() * held.rotation();
         Some(Self { part, holder, holder_bone, carrier, offset, rotation })
-    }
-
-    /// The bone that is moved, and where it is.
-    pub fn place(&self, pose: &Pose) -> (usize, Vec3) {
-        (self.carrier, pose.world(self.carrier).translation())
     }
 
     pub fn pull(&self, pose: &mut Pose) {

@@ -15,7 +15,7 @@ use self::followers::{Tether, TwistBone};
 pub use self::human_pose::HumanPose;
 use self::outline::Outline;
 use super::Role::{self, *};
-use super::{Model, Pose, Roles, Side};
+use super::{Model, Pose, Roles, Side, Skeleton};
 use crate::{Error, Result};
 
 /// The roles that a humanoid cannot do without.
@@ -23,7 +23,7 @@ const NEEDED: [Role; 5] = [Hips, LeftUpperArm, RightUpperArm, LeftUpperLeg, Righ
 
 /// One model's calibration, which converts its poses to and from [`HumanPose`]s.
 ///
-/// Its methods take poses of that model's skeleton.
+/// Its methods take poses of that model's skeleton; with any other, the result is meaningless.
 #[derive(Clone, Debug)]
 pub struct Humanoid {
     roles: Roles,
@@ -34,6 +34,8 @@ pub struct Humanoid {
     leg_length: f32,
     outline: Outline,
     tethers: Vec<Tether>,
+    /// The hips, and the tethered bones that do not move with them.
+    body_roots: Vec<usize>,
     twist_bones: Vec<TwistBone>,
 }
 
@@ -44,8 +46,7 @@ impl Humanoid {
         let roles = model.skeleton.roles().clone();
         check_roles(&roles)?;
         let reference = Pose::reference(&model.skeleton);
-        let forward = model.skeleton.forward();
-        let facing = Quat::from_rotation_y(forward.x.atan2(forward.z));
+        let facing = model.skeleton.facing();
         let attitudes = calibrate::attitudes(&reference, &model.skin, facing);
         let mut t_pose = [Quat::IDENTITY; ROLES];
         for (role, bone) in roles.iter() {
@@ -54,12 +55,15 @@ impl Humanoid {
         }
         let twist_bones = |(role, _)| TwistBone::find(&reference, role, attitudes[role]);
         let leg_length = leg_length(&reference)?;
+        let tethers: Vec<_> =
+            roles.iter().filter_map(|(role, _)| Tether::new(&reference, role)).collect();
         Ok(Self {
             t_pose,
             facing,
             leg_length,
             outline: Outline::new(model, leg_length),
-            tethers: roles.iter().filter_map(|(role, _)| Tether::new(&reference, role)).collect(),
+            body_roots: body_roots(&model.skeleton, &tethers),
+            tethers,
             twist_bones: roles.iter().filter_map(twist_bones).flatten().collect(),
             roles,
         })
@@ -146,15 +150,8 @@ impl Humanoid {
         let pelvis = position * self.leg_length + Vec3::Y * self.outline.ankle_height;
         let goal = pose.placement().to_matrix().transform_point3(self.facing * pelvis);
         let shift = goal - self.world_pelvis(pose);
-        if let Some(hips) = self.roles.get(Hips) {
-            let before = pose.world(hips).translation();
-            let mut tethered: Vec<_> =
-                self.tethers.iter().map(|tether| tether.place(pose)).collect();
-            tethered.sort_unstable_by_key(|&(carrier, _)| carrier);
-            pose.set_world_translation(hips, before + shift);
-            for (carrier, place) in tethered {
-                pose.set_world_translation(carrier, place + shift);
-            }
+        for &bone in &self.body_roots {
+            pose.set_world_translation(bone, pose.world(bone).translation() + shift);
         }
     }
 
@@ -162,6 +159,14 @@ impl Humanoid {
         let thighs = [LeftUpperLeg, RightUpperLeg].into_iter().filter_map(|r| self.roles.get(r));
         thighs.map(|bone| pose.world(bone).translation()).sum::<Vec3>() / 2.0
     }
+}
+
+fn body_roots(skeleton: &Skeleton, tethers: &[Tether]) -> Vec<usize> {
+    let carriers = tethers.iter().map(|tether| tether.carrier);
+    let mut roots: Vec<usize> = carriers.chain(skeleton.roles().get(Hips)).collect();
+    roots.sort_unstable();
+    roots.dedup_by(|bone, above| skeleton.subtree(*above).contains(bone));
+    roots
 }
 
 fn check_roles(roles: &Roles) -> Result<()> {

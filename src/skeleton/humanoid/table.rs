@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use crate::math::{AngleRange, SwingTwist};
+use crate::math::{AngleRange, angles_about, turn_about};
 use crate::skeleton::Role::{self, *};
 use crate::skeleton::Side;
 
@@ -96,23 +96,16 @@ impl Role {
 
     /// The bone's turn from the T-pose, relative to its parent's, at these angles.
     pub(crate) fn turn(self, angles: Vec3) -> Quat {
-        self.neutral() * self.swing_twist(angles)
+        self.neutral() * turn_about(self.axes(), angles)
     }
 
     /// The angles that [`turn`](Self::turn) takes.
     pub(crate) fn angles(self, turn: Quat) -> Vec3 {
-        let [x, y, z] = self.axes();
-        let parts = SwingTwist::split(self.neutral().inverse() * turn, x);
-        Vec3::new(parts.twist, parts.swing.dot(y), parts.swing.dot(z))
+        angles_about(self.axes(), self.neutral().inverse() * turn)
     }
 
     fn neutral(self) -> Quat {
-        self.swing_twist(self.t_pose_angles()).inverse()
-    }
-
-    fn swing_twist(self, angles: Vec3) -> Quat {
-        let [x, y, z] = self.axes();
-        SwingTwist { swing: y * angles.y + z * angles.z, twist: angles.x }.join(x)
+        turn_about(self.axes(), self.t_pose_angles()).inverse()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::figure::{Figure, most};
 use super::label::Part;
@@ -21,6 +21,12 @@ impl Skeleton {
             [by_roles, by_sides, by_ends, by_symmetry].into_iter().map(|clue| clue(&figure));
         let forward = clues.map(|clue| clue.with_y(0.0)).find(|clue| clue.length() > 0.01 * size);
         forward.and_then(Vec3::try_normalize).map_or(Vec3::Z, snapped)
+    }
+
+    /// The turn about Y that takes +Z to [`forward`](Self::forward).
+    pub(crate) fn facing(&self) -> Quat {
+        let forward = self.forward();
+        Quat::from_rotation_y(forward.x.atan2(forward.z))
     }
 }
 

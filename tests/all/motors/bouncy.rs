@@ -1,5 +1,7 @@
 use std::f32::consts::TAU;
 
+use sinew::glam::Mat3A;
+
 use super::*;
 
 /// `bones` bones, 0.1 m apart along `direction`.
@@ -40,6 +42,24 @@ fn a_bone_stretched_to_four_times_its_length_is_half_as_wide() {
     for bone in 0..3 {
         let (scale, ..) = puppet.pose.world(bone).matrix().to_scale_rotation_translation();
         assert!(scale.abs_diff_eq(Vec3::new(0.5, 4.0, 0.5), 0.005), "{scale}");
+    }
+}
+
+#[test]
+fn the_skin_stretches_alike_when_every_bones_axes_are_rolled() {
+    let gravity = 0.3 * (TAU * 2.0).powi(2);
+    let motor = format!(
+        r#"Bouncy(roots: ["b0"], frequency: 2, pose_stiffness: 1, length_stiffness: 0, gravity: (0, -{gravity}, 0))"#
+    );
+    let (rod, mut dice) = (chain(&[Vec3::ZERO, Vec3::Y * -0.1, Vec3::Y * -0.1]), Dice::new());
+    let expected = Mat3A::from_diagonal(Vec3::new(0.5, 4.0, 0.5));
+    for _ in 0..8 {
+        let mut puppet = Puppet::new(rolled(&rod, &mut dice), &[&motor]);
+        puppet.run(5.0);
+        for (bone, rest) in puppet.animated().worlds().iter().enumerate() {
+            let skin = puppet.stack.skin_matrix(&puppet.pose, bone) * rest.matrix().inverse();
+            assert!(skin.matrix3.abs_diff_eq(expected, 0.005), "{skin}");
+        }
     }
 }
 

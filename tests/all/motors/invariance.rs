@@ -1,27 +1,6 @@
 //! What must not change a result: the frame rate, a pause, the bones' axes, the size, the place.
 
-use sinew::skeleton::SkinPoint;
-
 use super::*;
-
-/// A character with every motor that suits it, and whether the game moves it.
-fn casts() -> [(Model, &'static [&'static str], bool); 2] {
-    let gecko = &[
-        "Chase()",
-        "Stepping()",
-        "LookAt()",
-        r#"Bouncy(roots: ["tail_1"], length_stiffness: 0.3)"#,
-    ];
-    let mannequin = &[
-        r#"BindPose(roots: ["left_shoulder"])"#,
-        r#"Pose(bones: [(bone: "spine", twist: 10, swing_y: 8, swing_z: -12), (bone: "left_toes", swing_z: 20)])"#,
-        "FootIk()",
-        "LookAt()",
-        r#"TwoBoneIk(end: "left_hand", softness: 0.1)"#,
-        r#"ChainIk(root: "right_shoulder", tip: "right_hand")"#,
-    ];
-    [(asset("gecko"), gecko, false), (asset("mannequin"), mannequin, true)]
-}
 
 /// The pose every tenth of a second, as the character follows a moving target over hills, with the
 /// whole stage moved by `stage`.
@@ -39,10 +18,10 @@ fn film(
             down,
             reach / stage.scale.y,
         )?;
-        Some(GroundHit {
-            point: to_world.transform_point3(hit.point),
-            normal: stage.rotation * hit.normal,
-        })
+        Some(GroundHit::new(
+            to_world.transform_point3(hit.point),
+            stage.rotation * (hit.normal * stage.scale.signum()),
+        ))
     };
     puppet.placement = stage;
     let mut poses = Vec::new();
@@ -105,40 +84,18 @@ fn a_zero_time_step_changes_nothing() {
 }
 
 #[test]
-fn results_follow_any_placement_and_scale() {
+fn results_follow_any_placement_scale_and_mirror() {
     let mut dice = Dice::new();
     for (model, motors, carried) in casts() {
         let on = |stage| film(&mut Puppet::new(model.clone(), motors), carried, 60, stage, false);
-        for scale in [0.05, 1.0, 20.0] {
+        let mirrors = [Vec3::new(-1.0, 1.0, 1.0), Vec3::new(1.0, 1.0, -1.0)];
+        for scale in [0.05, 1.0, 20.0].map(Vec3::splat).into_iter().chain(mirrors) {
             let (translation, rotation) = (dice.direction() * 3.0 * scale, dice.rotation());
-            let stage = LocalTransform { translation, rotation, scale: Vec3::splat(scale) };
+            let stage = LocalTransform { translation, rotation, scale };
             let apart = farthest(&on(HERE), &on(stage), stage);
             assert!(apart < 1e-3, "{apart} m at scale {scale}");
         }
     }
-}
-
-/// The same figure with each bone's axes turned at random, in centimetres under a turned armature.
-fn rolled(model: &Model, dice: &mut Dice) -> Model {
-    let rolls: Vec<Quat> = model.skeleton.bones().iter().map(|_| dice.rotation()).collect();
-    let armature = dice.rotation();
-    let mut bones = model.skeleton.bones().to_vec();
-    for (bone, &roll) in bones.iter_mut().zip(&rolls) {
-        let undo = bone.parent.map_or(armature, |parent| rolls[parent]).inverse();
-        bone.rest = LocalTransform::new(
-            undo * bone.rest.translation * 100.0,
-            (undo * bone.rest.rotation * roll).normalize(),
-        );
-    }
-    let base =
-        LocalTransform { translation: Vec3::ZERO, rotation: armature, scale: Vec3::splat(0.01) };
-    let skeleton =
-        Skeleton::new(bones).unwrap().with_base(base).with_roles(model.skeleton.roles().clone());
-    let moved = |point: &SkinPoint| SkinPoint {
-        position: rolls[point.bone].inverse() * point.position * 100.0,
-        ..*point
-    };
-    Model::new(skeleton, vec![], model.skin.iter().map(moved).collect())
 }
 
 #[test]
@@ -155,12 +112,46 @@ fn results_are_the_same_when_every_bones_axes_are_rolled() {
         for _ in 0..8 {
             let (rolled_turns, rolled_poses) = shoot(&rolled(&model, &mut dice));
             let apart = farthest(&poses, &rolled_poses, HERE);
+            println!("rolled: {apart} m");
             assert!(apart < 1e-3, "{apart} m");
             for (bone, (&turn, rolled)) in turns.iter().zip(&rolled_turns).enumerate() {
                 let apart = degrees_between(turn, *rolled);
                 assert!(apart < 0.1, "bone {bone} is turned {apart}°");
             }
         }
+    }
+}
+
+/// The same figure, stored as its mirror image under an armature that mirrors it back.
+fn under_a_mirror(model: &Model) -> Model {
+    let mirror = Vec3::new(-1.0, 1.0, 1.0);
+    let mut bones = model.skeleton.bones().to_vec();
+    bones.iter_mut().for_each(|bone| bone.rest.translation *= mirror);
+    let base = LocalTransform { scale: mirror, ..HERE };
+    let skeleton =
+        Skeleton::new(bones).unwrap().with_base(base).with_roles(model.skeleton.roles().clone());
+    let moved = |point: &SkinPoint| SkinPoint { position: point.position * mirror, ..*point };
+    Model::new(skeleton, vec![], model.skin.iter().map(moved).collect())
+}
+
+#[test]
+fn results_are_the_same_under_a_mirrored_armature() {
+    for (model, motors, carried) in casts() {
+        let shoot = |model| film(&mut Puppet::new(model, motors), carried, 60, HERE, false);
+        let apart = farthest(&shoot(under_a_mirror(&model)), &shoot(model), HERE);
+        assert!(apart < 1e-3, "{apart} m");
+    }
+}
+
+#[test]
+fn ten_kilometres_from_the_origin_results_differ_by_little_more_than_rounding() {
+    // Single precision has steps of 1 mm there.
+    let far = LocalTransform::from_translation(Vec3::new(6000.0, 0.0, -8000.0));
+    for (model, motors, carried) in casts() {
+        let on = |stage| film(&mut Puppet::new(model.clone(), motors), carried, 60, stage, false);
+        let apart = farthest(&on(HERE), &on(far), far);
+        println!("10 km: {apart} m");
+        assert!(apart < 0.02, "{apart} m");
     }
 }
 

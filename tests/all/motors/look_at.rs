@@ -30,6 +30,7 @@ const MANNEQUIN_HEAD: Vec3 = Vec3::new(0.0, 1.65, 0.0);
 #[test]
 fn both_eyes_end_within_half_a_degree_of_near_and_far_targets() {
     let (mut puppet, mut dice) = (Puppet::new(asset("mannequin"), &["LookAt()"]), Dice::new());
+    let mut worst = 0.0_f32;
     for case in 0..60 {
         let distance = [0.3, 0.6, 20.0][case % 3];
         let target = around(
@@ -44,8 +45,10 @@ fn both_eyes_end_within_half_a_degree_of_near_and_far_targets() {
         for eye in ["left_eye", "right_eye"] {
             let miss = miss(&puppet, eye, Vec3::Z, target);
             assert!(miss < 0.5, "{eye} misses {target} by {miss}°");
+            worst = worst.max(miss);
         }
     }
+    println!("worst miss: {worst}°");
 }
 
 #[test]
@@ -171,15 +174,16 @@ fn every_shared_character_with_a_head_looks_with_no_set_up() {
     let mut looked = 0;
     for file in crate::corpus::CHARACTERS {
         let model = Model::load(crate::corpus::path(file)).unwrap();
-        let Ok(motor) = sinew::motor::LookAt::new(&Default::default(), &model) else {
+        if settings("LookAt()").check(&model).is_err() {
             assert!(model.skeleton.find("head").is_err(), "{file}");
             continue;
-        };
+        }
         let (rest, forward) = (Pose::reference(&model.skeleton), model.skeleton.forward());
+        let mut puppet = Puppet::new(model.clone(), &["LookAt()"]);
+        let motor = puppet.stack.motor::<sinew::motor::LookAt>().unwrap().clone();
         let (eye, gaze) = motor.sight_lines(&rest).next().unwrap();
         assert!(gaze.abs_diff_eq(forward, 1e-4), "{file}");
         let target = eye + (Quat::from_rotation_y(0.5) * forward + Vec3::Y * 0.3) * model.height();
-        let mut puppet = Puppet::new(model, &["LookAt()"]);
         puppet.layer("look_at").set_target(target);
         puppet.run(2.0);
         for (eye, gaze) in motor.sight_lines(&puppet.pose) {

@@ -1,6 +1,8 @@
 //! Motors: alone, in characters and in scenes.
 
 mod bouncy;
+mod faults;
+mod foot_ik;
 mod ik;
 mod invariance;
 mod look_at;
@@ -11,7 +13,7 @@ mod stepping;
 use sinew::glam::{Quat, Vec3};
 use sinew::math::{LocalTransform, rotation_between};
 use sinew::motor::{Ground, GroundHit, Layer, MotorContext, MotorSettings, MotorStack, NoGround};
-use sinew::skeleton::{Bone, Model, Pose, Skeleton};
+use sinew::skeleton::{Bone, Model, Pose, Skeleton, SkinPoint};
 
 const FRAME: f32 = 1.0 / 60.0;
 
@@ -36,6 +38,41 @@ fn chain(offsets: &[Vec3]) -> Model {
     )
 }
 
+/// The mannequin with its legs rebuilt: each `(bone, parent)` is hung from another bone, and each
+/// of `dropped` is left out, with its descendants. It has no clips and no skin.
+fn rebuilt(moved: &[(&str, &str)], dropped: &[&str]) -> Model {
+    let skeleton = asset("mannequin").skeleton;
+    let (rest, find) = (Pose::rest(&skeleton), |name: &str| skeleton.find(name).unwrap());
+    let parent = |bone: usize| match moved.iter().find(|(name, _)| find(name) == bone) {
+        Some((_, parent)) => Some(find(parent)),
+        None => skeleton.bones()[bone].parent,
+    };
+    let (mut order, mut open) = (Vec::new(), vec![0]);
+    while let Some(bone) = open.pop() {
+        order.push(bone);
+        let children = (0..skeleton.bones().len()).rev().filter(|&b| parent(b) == Some(bone));
+        open.extend(children.filter(|&b| dropped.iter().all(|name| find(name) != b)));
+    }
+    let index = |old: usize| order.iter().position(|&bone| bone == old);
+    let at = |bone: usize| rest.world(bone).translation();
+    let bone = |&old: &usize| {
+        let offset = LocalTransform::from_translation(at(old) - parent(old).map_or(Vec3::ZERO, at));
+        Bone::new(&skeleton.bones()[old].name, parent(old).and_then(index), offset)
+    };
+    let roles = skeleton.roles().iter().filter_map(|(role, old)| Some((role, index(old)?)));
+    let bones = order.iter().map(bone).collect();
+    Model::new(Skeleton::new(bones).unwrap().with_roles(roles.collect()), vec![], vec![])
+}
+
+/// Mannequins whose feet hang from the hips, that have no feet, and that have no knees.
+fn odd_legged() -> [Model; 3] {
+    [
+        rebuilt(&[("left_foot", "hips"), ("right_foot", "hips")], &[]),
+        rebuilt(&[], &["left_foot", "right_foot"]),
+        rebuilt(&[], &["left_lower_leg", "right_lower_leg"]),
+    ]
+}
+
 /// Settings as a scene would give them.
 fn settings(text: &str) -> MotorSettings {
     ron::from_str(&format!("#![enable(implicit_some, unwrap_variant_newtypes)] {text}")).unwrap()
@@ -54,7 +91,7 @@ impl<Height: Fn(f32, f32) -> f32> Ground for Terrain<Height> {
         let slope = |dx: f32, dz: f32| (height(-dx, -dz) - height(dx, dz)) / 2e-3;
         let normal = Vec3::new(slope(1e-3, 0.0), 1.0, slope(0.0, 1e-3)).normalize();
         let point = origin.with_y(height(0.0, 0.0));
-        (0.0..=reach).contains(&(origin.y - point.y)).then_some(GroundHit { point, normal })
+        (0.0..=reach).contains(&(origin.y - point.y)).then_some(GroundHit::new(point, normal))
     }
 }
 
@@ -151,4 +188,46 @@ impl Dice {
     fn rotation(&mut self) -> Quat {
         Quat::from_axis_angle(self.direction(), self.between(-3.1, 3.1))
     }
+}
+
+/// A character with every motor that suits it, and whether the game moves it.
+fn casts() -> [(Model, &'static [&'static str], bool); 2] {
+    let gecko = &[
+        "Chase()",
+        "Stepping()",
+        "LookAt()",
+        r#"Bouncy(roots: ["tail_1"], length_stiffness: 0.3)"#,
+    ];
+    let mannequin = &[
+        r#"BindPose(roots: ["left_shoulder"])"#,
+        r#"Pose(bones: [(bone: "spine", twist: 10, swing_y: 8, swing_z: -12), (bone: "left_toes", swing_z: 20)])"#,
+        "FootIk()",
+        "LookAt()",
+        r#"TwoBoneIk(end: "left_hand", softness: 0.1)"#,
+        r#"ChainIk(root: "right_shoulder", tip: "right_hand")"#,
+    ];
+    [(asset("gecko"), gecko, false), (asset("mannequin"), mannequin, true)]
+}
+
+/// The same figure with each bone's axes turned at random, in centimetres under a turned armature.
+fn rolled(model: &Model, dice: &mut Dice) -> Model {
+    let rolls: Vec<Quat> = model.skeleton.bones().iter().map(|_| dice.rotation()).collect();
+    let armature = dice.rotation();
+    let mut bones = model.skeleton.bones().to_vec();
+    for (bone, &roll) in bones.iter_mut().zip(&rolls) {
+        let undo = bone.parent.map_or(armature, |parent| rolls[parent]).inverse();
+        bone.rest = LocalTransform::new(
+            undo * bone.rest.translation * 100.0,
+            (undo * bone.rest.rotation * roll).normalize(),
+        );
+    }
+    let base =
+        LocalTransform { translation: Vec3::ZERO, rotation: armature, scale: Vec3::splat(0.01) };
+    let skeleton =
+        Skeleton::new(bones).unwrap().with_base(base).with_roles(model.skeleton.roles().clone());
+    let moved = |point: &SkinPoint| SkinPoint {
+        position: rolls[point.bone].inverse() * point.position * 100.0,
+        ..*point
+    };
+    Model::new(skeleton, vec![], model.skin.iter().map(moved).collect())
 }

@@ -72,13 +72,8 @@ fn limits_bind_the_combined_result() {
     puppet.stack.push("curl", Curl { seconds: 0.3 }).unwrap();
     let (range, locked) = (AngleRange::degrees(-30.0, 30.0), AngleRange::default());
     let limits = [
-        JointLimit::SwingTwist {
-            bone: "b0".into(),
-            twist: locked,
-            swing_y: locked,
-            swing_z: range,
-        },
-        JointLimit::Hinge { bone: "b1".into(), axis: Vec3::Z, range },
+        JointLimit::swing_twist("b0", [locked, locked, range]),
+        JointLimit::hinge("b1", Vec3::Z, range),
     ];
     puppet.stack.set_limits(&limits, &puppet.model).unwrap();
     puppet.step();

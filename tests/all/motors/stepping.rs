@@ -12,7 +12,7 @@ fn walk(model: Model, stepping: &str, size: f32, legs: usize, least_down: usize)
     let rest = Pose::rest(&puppet.model.skeleton);
     puppet.step_on(&ground, 0.0);
     assert_eq!(feet(&puppet).len(), legs);
-    let at = |puppet: &Puppet, foot: &Foot| puppet.pose.world(foot.bone()).translation();
+    let at = |puppet: &Puppet, foot: &Foot| foot.position(&puppet.pose);
     let mut prints: Vec<_> = feet(&puppet).iter().map(|foot| (0, at(&puppet, foot))).collect();
     let (mut travelled, mut slid) = (0.0, 0.0_f32);
     for _ in 0..900 {
@@ -25,7 +25,7 @@ fn walk(model: Model, stepping: &str, size: f32, legs: usize, least_down: usize)
         let feet = feet(&puppet);
         assert!(feet.iter().filter(|foot| foot.is_planted()).count() >= least_down);
         for (foot, print) in feet.iter().zip(&mut prints) {
-            let (now, ankle) = (at(&puppet, foot), rest.world(foot.bone()).translation().y);
+            let (now, ankle) = (at(&puppet, foot), foot.position(&rest).y);
             let height = now.y - ground.0(now.x, now.z);
             assert!(height > ankle - 0.01 * size, "a foot is under the ground");
             if foot.is_planted() {
@@ -68,6 +68,22 @@ fn the_shared_spider_fox_and_horse_walk_with_no_set_up() {
     walk(load("characters/m2m_spider.glb"), "Stepping()", 3.0, 8, 4);
     walk(load("characters/Fox.glb").with_height(0.8).unwrap(), "Stepping()", 1.6, 4, 2);
     walk(load("characters/m2m_horse.glb"), "Stepping()", 3.3, 4, 2);
+}
+
+#[test]
+fn rigs_with_loose_feet_no_feet_or_no_knees_step_too() {
+    for model in odd_legged() {
+        walk(model, "Stepping()", 1.7, 2, 1);
+    }
+}
+
+#[test]
+#[ignore = "needs SINEW_CORPUS"]
+fn the_shared_robot_and_kneeless_figures_walk_with_no_set_up() {
+    for file in ["quaternius_robot", "kenney_mini/character-soldier", "kenney_rigid/character"] {
+        let model = Model::load(crate::corpus::path(&format!("characters/{file}.glb"))).unwrap();
+        walk(model.with_height(1.5).unwrap(), "Stepping()", 1.5, 2, 1);
+    }
 }
 
 #[test]

@@ -1,14 +1,17 @@
 use glam::{Quat, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
+use super::sole::{Sole, Tread, rise};
 use super::{Leg, LegSettings, lean};
 use crate::Result;
-use crate::math::{Spring, SpringStep, degrees, smoothstep};
-use crate::motor::rig::{Rig, Stance};
-use crate::motor::{Draw, Ground, Ink, Motor, MotorContext, check};
+use crate::math::{Rigid, Spring, SpringStep, degrees, smoothstep};
+use crate::motor::rig::Rig;
+use crate::motor::stance::Stance;
+use crate::motor::{Draw, Ink, Motor, MotorContext, check};
 use crate::skeleton::{Model, Pose};
 
-/// Describes a [`FootIk`].
+/// A motor that fits the feet of a clip that was made on a level floor to uneven ground. Each foot
+/// keeps the height above the ground that the clip gives it above the placement.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -32,10 +35,8 @@ impl Default for FootIkSettings {
     }
 }
 
-/// Fits the feet of a clip that was made on a level floor to uneven ground. Each foot keeps the
-/// height above the ground that the clip gives it above the placement.
 #[derive(Clone, Debug)]
-pub struct FootIk {
+pub(in crate::motor) struct FootIk {
     settings: FootIkSettings,
     feet: Vec<Foot>,
     pelvis: usize,
@@ -47,23 +48,19 @@ pub struct FootIk {
 #[derive(Clone, Debug)]
 struct Foot {
     leg: Leg,
-    /// Metres of the model from the foot bone down to the floor, at rest.
-    ankle_height: f32,
-    /// From the foot bone to the ball of the foot, in the bone's axes and metres of the model.
-    ball: Vec3,
+    sole: Sole,
     /// The ground's normal, and its height above the placement.
     ground: Spring<Vec4>,
-    /// Where the clip had the foot bone when time last passed.
+    /// Where the clip had the ankle when time last passed.
     last: Vec3,
-    /// Where the foot bone goes this frame.
-    goal: (Vec3, Quat),
+    /// Where the ankle goes this frame.
+    goal: Rigid,
     /// Metres from the clip's foot up to that.
     raised: f32,
 }
 
 impl FootIk {
-    /// Builds it for `model`.
-    pub fn new(settings: &FootIkSettings, model: &Model) -> Result<Self> {
+    pub(in crate::motor) fn new(settings: &FootIkSettings, model: &Model) -> Result<Self> {
         check::positive("reach", settings.reach)?;
         check::angle("tilt", settings.tilt)?;
         check::positive("frequency", settings.frequency)?;
@@ -72,6 +69,15 @@ impl FootIk {
         let pelvis = Leg::body(&legs, settings.pelvis.as_deref(), &rig)?;
         let feet = legs.into_iter().map(|leg| Foot::new(leg, &rig)).collect();
         Ok(Self { settings: settings.clone(), feet, pelvis, facing: rig.facing, raised: None })
+    }
+
+    pub(in crate::motor) fn resume(&mut self, previous: &Self) {
+        if previous.feet.len() == self.feet.len() {
+            self.raised = previous.raised;
+            for (foot, old) in self.feet.iter_mut().zip(&previous.feet) {
+                (foot.ground, foot.last) = (old.ground, old.last);
+            }
+        }
     }
 
     /// Raises or lowers the pelvis with the lowest foot: smoothly, but never out of a foot's reach.
@@ -91,70 +97,44 @@ impl FootIk {
 
 impl Foot {
     fn new(leg: Leg, rig: &Rig) -> Self {
-        let ankle = rig.position(leg.foot);
-        let toes = rig.skeleton().subtree(leg.foot).map(|bone| rig.position(bone) - ankle);
-        let ball = toes.max_by(|a, b| a.z.total_cmp(&b.z)).unwrap_or_default();
-        Self {
-            ankle_height: (ankle.y - rig.floor).max(0.0),
-            ball: rig.axes_in(leg.foot) * ball,
-            ground: Spring::default(),
-            last: Vec3::ZERO,
-            goal: (Vec3::ZERO, Quat::IDENTITY),
-            raised: 0.0,
-            leg,
-        }
+        let (sole, ground) = (Sole::new(&leg, rig), Spring::default());
+        Self { leg, sole, ground, last: Vec3::ZERO, goal: Rigid::IDENTITY, raised: 0.0 }
     }
 
-    /// The normal and height of a plane that is under the ankle and not below the ball's ground.
-    fn sense(&self, pose: &Pose, stance: &Stance, ground: &dyn Ground, reach: f32) -> Vec4 {
-        let (up, world) = (stance.up(), pose.world(self.leg.foot));
-        let ankle =
-            stance.origin + (world.translation() - stance.origin).reject_from_normalized(up);
-        let reach = reach * self.leg.length * stance.scale;
-        let (height, normal) = stance.probe(ground, ankle, reach).unwrap_or((0.0, up));
-        if self.ball == Vec3::ZERO {
-            return normal.extend(height);
-        }
-        let ahead = (world.rotation() * self.ball * stance.scale).reject_from_normalized(up);
-        let slope_rise = -ahead.dot(normal) / normal.dot(up).max(0.5);
-        let ball = stance.probe(ground, ankle + ahead, reach);
-        normal.extend(ball.map_or(height, |(ball, _)| height.max(ball - slope_rise)))
-    }
-
-    /// Follows the `sensed` ground to where the foot bone now is, as the placement rises `climbed`.
-    fn follow(&mut self, sensed: Vec4, at: Vec3, up: Vec3, climbed: f32, step: &SpringStep) {
+    /// Follows the ground for `dt` seconds, in which the placement rose `climbed` metres.
+    fn follow(&mut self, tread: &Tread, climbed: f32, dt: f32, step: &SpringStep) {
         self.ground.shift(Vec4::W * -climbed);
+        let (sensed, before, up) = (tread.plane(), self.ground.goal(), tread.up());
         // Only edges are smoothed. A swinging foot that lagged behind a slope would dig into it.
-        let (before, moved) = (self.ground.goal(), (at - self.last).reject_from_normalized(up));
-        let normal = (before + sensed).truncate();
+        let moved = (tread.ankle - self.last).reject_from_normalized(up);
         let (by_slope, change) =
-            (-moved.dot(normal) / normal.dot(up).max(0.5), sensed.w - before.w);
+            (rise((before + sensed).truncate(), up, moved), sensed.w - before.w);
         self.ground.shift(Vec4::W * by_slope.max(change.min(0.0)).min(change.max(0.0)));
         self.ground.follow(sensed, step);
-        self.last = at;
+        let least = sensed.w + tread.hurdle(sensed, moved / dt) - tread.lift;
+        self.ground.push(Vec4::W * (least - self.ground.value().w).max(0.0));
+        self.last = tread.ankle;
     }
 
-    /// Sets the goal from the smoothed ground, staying above the ground at `true_height`.
-    fn aim(&mut self, pose: &Pose, stance: &Stance, true_height: f32, most_tilt: f32) {
-        let (up, world) = (stance.up(), pose.world(self.leg.foot));
-        let (ankle_height, length) =
-            (self.ankle_height * stance.scale, self.leg.length * stance.scale);
-        let lift = ((world.translation() - stance.origin).dot(up) - ankle_height).max(0.0);
+    /// Sets the goal from the smoothed ground.
+    fn aim(&mut self, pose: &Pose, stance: &Stance, most_tilt: f32) {
+        let (up, ankle) = (stance.up(), self.leg.ankle(pose));
+        let (depth, length) = (self.sole.depth * stance.scale, self.leg.length * stance.scale);
+        let lift = ((ankle - stance.origin).dot(up) - depth).max(0.0);
         let contact = 1.0 - smoothstep(lift / (0.25 * length));
         let ground = self.ground.value();
         let tilt = Quat::IDENTITY.lerp(lean(up, ground.truncate(), most_tilt), contact);
         // Over a slope, the same distance from the surface is a greater height.
-        let slant = ankle_height * ((tilt * up).dot(up).max(0.5).recip() - 1.0);
-        // The foot may cut a little into a step, or meeting one would throw it up in a single frame.
-        let floor = true_height - lift - 0.25 * length;
-        self.raised = ground.w.max(floor) + slant;
-        self.goal = (world.translation() + up * self.raised, tilt * world.rotation());
+        let slant = depth * ((tilt * up).dot(up).max(0.5).recip() - 1.0);
+        self.raised = ground.w + slant;
+        self.goal =
+            Rigid::new(ankle + up * self.raised, tilt * pose.world(self.leg.foot).rotation());
     }
 
     /// How far the hip can rise with the foot on its goal, and the leg no straighter than is safe.
     fn headroom(&self, pose: &Pose, stance: &Stance) -> f32 {
         let hip = pose.world(self.leg.hip).translation();
-        let span = hip - pose.world(self.leg.foot).translation();
+        let span = hip - self.leg.ankle(pose);
         let reach = span.length().max(0.995 * self.leg.length * stance.scale);
         let height = span.dot(stance.up());
         let across = span.length_squared() - height * height;
@@ -169,16 +149,20 @@ impl Motor for FootIk {
         // Heights are kept from the placement, but smoothed in the world, where the ground is still.
         let climbed = self.raised.map(|(_, origin)| (stance.origin - origin).dot(stance.up()));
         for foot in &mut self.feet {
-            let sensed = foot.sense(pose, &stance, context.ground, self.settings.reach);
-            let at = pose.world(foot.leg.foot).translation();
+            foot.leg.grip_foot(pose);
+            let tread =
+                foot.sole.tread(&foot.leg, pose, &stance, context.ground, self.settings.reach);
             match climbed.filter(|climbed| climbed.abs() < foot.leg.length * stance.scale) {
-                None => (foot.ground, foot.last, self.raised) = (Spring::new(sensed), at, None),
+                None => {
+                    (foot.ground, foot.last, self.raised) =
+                        (Spring::new(tread.plane()), tread.ankle, None)
+                }
                 Some(climbed) if context.dt > 0.0 => {
-                    foot.follow(sensed, at, stance.up(), climbed, &step);
+                    foot.follow(&tread, climbed, context.dt, &step)
                 }
                 Some(_) => {}
             }
-            foot.aim(pose, &stance, sensed.w, self.settings.tilt);
+            foot.aim(pose, &stance, self.settings.tilt);
         }
         if let (Some((spring, _)), Some(climbed), true) =
             (&mut self.raised, climbed, context.dt > 0.0)
@@ -187,7 +171,7 @@ impl Motor for FootIk {
         }
         self.move_pelvis(pose, &stance, context.dt);
         for foot in &mut self.feet {
-            foot.leg.place(pose, foot.goal.0, foot.goal.1);
+            foot.leg.place(pose, foot.goal, stance.up());
         }
     }
 
@@ -195,22 +179,13 @@ impl Motor for FootIk {
         self.raised = None;
     }
 
-    fn resume(&mut self, previous: &dyn Motor) {
-        let same_feet = |other: &&Self| other.feet.len() == self.feet.len();
-        if let Some(previous) = previous.downcast_ref::<Self>().filter(same_feet) {
-            self.raised = previous.raised;
-            for (foot, old) in self.feet.iter_mut().zip(&previous.feet) {
-                (foot.ground, foot.last) = (old.ground, old.last);
-            }
-        }
-    }
-
     fn draw(&self, pose: &Pose, out: &mut dyn Draw) {
         let stance = Stance::of(pose, self.facing);
         for foot in &self.feet {
             foot.leg.draw(pose, out);
             let (ground, up) = (foot.ground.value(), stance.up());
-            let point = foot.goal.0 + up * (ground.w - (foot.goal.0 - stance.origin).dot(up));
+            let point = foot.goal.translation
+                + up * (ground.w - (foot.goal.translation - stance.origin).dot(up));
             out.circle(
                 point,
                 ground.truncate(),

@@ -1,0 +1,119 @@
+//! How a foot feels the ground under it and ahead of it. Heights are metres above the placement.
+
+use glam::{Vec3, Vec4};
+
+use super::Leg;
+use crate::motor::Ground;
+use crate::motor::rig::Rig;
+use crate::motor::stance::Stance;
+use crate::skeleton::Pose;
+
+/// The underside of a foot.
+#[derive(Clone, Debug)]
+pub(super) struct Sole {
+    /// Metres of the model from the ankle down to the floor, at rest.
+    pub depth: f32,
+    /// The floor under the heel and the toe, each in the space of the bone that moves it.
+    ends: [(usize, Vec3); 2],
+}
+
+/// A sole where the clip has it in one frame, over some ground.
+pub(super) struct Tread<'a> {
+    /// In the world.
+    pub ankle: Vec3,
+    /// The height of the sole's lowest point.
+    pub lift: f32,
+    /// The level offsets from the ankle to the heel and the toe.
+    ends: [Vec3; 2],
+    /// The leg's length, and how far up and down ground is sought.
+    length: f32,
+    reach: f32,
+    stance: &'a Stance,
+    ground: &'a dyn Ground,
+}
+
+impl Sole {
+    pub fn new(leg: &Leg, rig: &Rig) -> Self {
+        let by_z = |a: &(usize, Vec3), b: &(usize, Vec3)| a.1.z.total_cmp(&b.1.z);
+        let ends = [rig.bulk(leg.foot).min_by(by_z), rig.bulk(leg.foot).max_by(by_z)].map(|end| {
+            let (bone, point) = end.unwrap_or((leg.foot, leg.rest));
+            let under = rig.facing * point.with_y(rig.floor);
+            (bone, rig.rest.world(bone).local_translation(under).unwrap_or_default())
+        });
+        Self { depth: (leg.rest.y - rig.floor).max(0.0), ends }
+    }
+
+    /// `reach` is in leg lengths.
+    pub fn tread<'a>(
+        &self,
+        leg: &Leg,
+        pose: &Pose,
+        stance: &'a Stance,
+        ground: &'a dyn Ground,
+        reach: f32,
+    ) -> Tread<'a> {
+        let (up, ankle, length) = (stance.up(), leg.ankle(pose), leg.length * stance.scale);
+        let ends =
+            self.ends.map(|(bone, end)| pose.world(bone).matrix().transform_point3(end) - ankle);
+        let lowest = ends[0].dot(up).min(ends[1].dot(up));
+        let lift = ((ankle - stance.origin).dot(up) + lowest).max(0.0);
+        let ends = ends.map(|end| end.reject_from_normalized(up));
+        Tread { ankle, lift, ends, length, reach: reach * length, stance, ground }
+    }
+}
+
+impl Tread<'_> {
+    pub fn up(&self) -> Vec3 {
+        self.stance.up()
+    }
+
+    /// The ground's height and normal at a level `offset` from the ankle.
+    fn probe(&self, offset: Vec3) -> Option<(f32, Vec3)> {
+        let level = (self.ankle - self.stance.origin).reject_from_normalized(self.up());
+        self.stance.probe(self.ground, self.stance.origin + level + offset, self.reach)
+    }
+
+    /// How far the ground at `offset` stands above `plane`.
+    fn excess(&self, plane: Vec4, offset: Vec3) -> f32 {
+        let expected = plane.w + rise(plane.truncate(), self.up(), offset);
+        self.probe(offset).map_or(0.0, |(height, _)| (height - expected).max(0.0))
+    }
+
+    /// The normal and height of a plane that is under the ankle and not below the heel's ground
+    /// or the toe's.
+    pub fn plane(&self) -> Vec4 {
+        let (height, normal) = self.probe(Vec3::ZERO).unwrap_or((0.0, self.up()));
+        let [heel, toe] = self.ends.map(|end| self.excess(normal.extend(height), end));
+        normal.extend(height + heel.max(toe))
+    }
+
+    /// How far above `plane` a foot with this level `velocity` should be by now, to clear what
+    /// it is about to meet. It rises along a ramp, which ends at the top of the edge.
+    pub fn hurdle(&self, plane: Vec4, velocity: Vec3) -> f32 {
+        /// Seconds. With more, a foot that is slowing would rise for steps that it stops short of.
+        const WARNING: f32 = 0.1;
+        const HALVINGS: usize = 5;
+        let ahead = (velocity * WARNING).clamp_length_max(0.6 * self.length);
+        let [heel, toe] = self.ends;
+        let leading = if heel.dot(ahead) > toe.dot(ahead) { heel } else { toe };
+        let excess = |share: f32| self.excess(plane, leading + ahead * share);
+        let least = self.lift + 0.01 * self.length;
+        if ahead.length() < 1e-3 * self.length || excess(1.0) <= least {
+            return 0.0;
+        }
+        // Halving finds the nearest edge, and passes over any higher one behind it.
+        let (mut clear, mut blocked, mut hurdle) = (0.0, 1.0, 0.0_f32);
+        for _ in 0..HALVINGS {
+            let share = (clear + blocked) / 2.0;
+            let excess = excess(share);
+            hurdle = hurdle.max(excess * (1.0 - share));
+            *if excess > least { &mut blocked } else { &mut clear } = share;
+        }
+        hurdle
+    }
+}
+
+/// How far a plane with this `normal` rises over a level `offset`.
+pub(super) fn rise(normal: Vec3, up: Vec3, offset: Vec3) -> f32 {
+    -offset.dot(normal) / normal.dot(up).max(0.5)
+}
