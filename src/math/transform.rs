@@ -146,16 +146,27 @@ impl WorldTransform {
     }
 
     /// The local rotation that gives a child of this transform the world rotation `rotation`.
+    #[inline]
     pub fn local_rotation(&self, rotation: Quat) -> Quat {
         self.reflect(self.rotation.inverse() * rotation).normalize()
     }
 
     /// The local translation that puts a child at the world point `point`, unless the scale is zero.
+    #[inline]
     pub fn local_translation(&self, point: Vec3) -> Option<Vec3> {
-        let axes = self.matrix.matrix3;
-        (axes.determinant() != 0.0)
-            .then(|| axes.inverse() * (point - self.translation()))
-            .filter(|local| local.is_finite())
+        let (axes, offset) = (self.matrix.matrix3, Vec3A::from(point) - self.matrix.translation);
+        let local = if self.even_scale > 0.0 {
+            axes.transpose() * offset / (self.even_scale * self.even_scale)
+        } else {
+            (axes.determinant() != 0.0).then(|| axes.inverse() * offset)?
+        };
+        local.is_finite().then(|| local.into())
+    }
+
+    /// Moves the origin by `shift` metres.
+    #[inline]
+    pub(crate) fn translate(&mut self, shift: Vec3) {
+        self.matrix.translation += Vec3A::from(shift);
     }
 
     /// The signs that the chain's mirrors give to the axis of a child's rotation.

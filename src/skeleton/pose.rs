@@ -154,8 +154,17 @@ impl Pose {
 
     /// Moves one bone to a world point, unless its parent is scaled to zero. Its descendants follow.
     pub fn set_world_translation(&mut self, bone: usize, point: Vec3) {
-        if let Some(translation) = self.parent_world(bone).local_translation(point) {
-            self.edit_bone(bone, |local| local.translation = translation);
+        let parent = self.parent_world(bone);
+        let Some(translation) = parent.local_translation(point) else { return };
+        let shift = parent.matrix().transform_point3(translation) - self.world(bone).translation();
+        let Some(local) = self.locals.get_mut(bone) else { return };
+        local.translation = translation;
+        let subtree = self.skeleton.subtree(bone);
+        if shift.is_finite() {
+            // Nothing turns, so no matrices need to be multiplied.
+            self.worlds[subtree].iter_mut().for_each(|world| world.translate(shift));
+        } else {
+            self.refresh(subtree);
         }
     }
 

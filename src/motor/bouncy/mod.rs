@@ -120,14 +120,12 @@ impl Bouncy {
         for (influence, target) in self.influences.iter_mut().zip(&self.targets) {
             influence.begin_frame(target.point(), dt);
         }
-        let (substeps, scale, limit) =
-            (Substeps::of(dt), scale_of(pose), self.settings.limit.sin_cos());
+        let substeps = Substeps::of(dt);
+        let each = Substep::new(&self.settings, substeps.dt, scale_of(pose));
         for fraction in substeps.fractions() {
             self.colliders.iter_mut().for_each(|collider| collider.move_to(fraction));
-            let Self { settings, colliders, influences, chains, .. } = self;
-            let dt = substeps.dt;
-            let substep = Substep { settings, colliders, influences, dt, fraction, scale, limit };
-            chains.iter_mut().for_each(|chain| chain.advance(&substep));
+            let substep = each.among(&self.colliders, &self.influences, fraction);
+            self.chains.iter_mut().for_each(|chain| chain.advance(&substep));
         }
     }
 }

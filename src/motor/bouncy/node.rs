@@ -72,15 +72,51 @@ pub(super) struct State {
 
 /// What all nodes share in one substep.
 pub(super) struct Substep<'a> {
-    pub settings: &'a BouncySettings,
-    pub colliders: &'a [Collider],
-    pub influences: &'a [Influence],
-    pub dt: f32,
+    gravity: Vec3A,
+    colliders: &'a [Collider],
+    influences: &'a [Influence],
+    dt: f32,
+    /// The reciprocal of `dt`.
+    rate: f32,
+    /// Per second, and no more than stops a node in one substep.
+    drag: f32,
+    /// The rotation springs' pull on a unit error, and the share of spin that they keep.
+    turning: (f32, f32),
     /// How far through the frame it ends.
-    pub fraction: f32,
-    pub scale: f32,
+    fraction: f32,
+    scale: f32,
     /// The sine and cosine of the bend limit.
-    pub limit: (f32, f32),
+    limit: (f32, f32),
+}
+
+impl Substep<'_> {
+    /// A substep of `dt` seconds, in empty surroundings.
+    pub fn new(settings: &BouncySettings, dt: f32, scale: f32) -> Self {
+        let omega = TAU * settings.rotation_frequency;
+        let inertia = 1.0 + dt * omega * (2.0 * settings.damping + dt * omega);
+        Self {
+            gravity: settings.gravity.into(),
+            colliders: &[],
+            influences: &[],
+            dt,
+            rate: dt.recip(),
+            drag: settings.drag.min(dt.recip()),
+            turning: (omega * omega * dt, inertia.recip()),
+            fraction: 1.0,
+            scale,
+            limit: settings.limit.sin_cos(),
+        }
+    }
+
+    /// The same step among these things, ending a `fraction` of the way through the frame.
+    pub fn among<'b>(
+        &self,
+        colliders: &'b [Collider],
+        influences: &'b [Influence],
+        fraction: f32,
+    ) -> Substep<'b> {
+        Substep { colliders, influences, fraction, ..*self }
+    }
 }
 
 /// The rotation of twice a Gibbs vector: near the rotation vector while small, and under a half turn always.
@@ -157,16 +193,17 @@ impl Node {
         let posed = rotation_of(parent.turn) * span;
         // Offsets here are from the parent's sprung place, so `span` is the animated segment.
         let base = parent.offset - span;
-        let air = (state.velocity + state.carried.0) * substep.settings.drag.min(dt.recip());
+        let air = (state.velocity + state.carried.0) * substep.drag;
         let pull = (base + posed + push - state.offset) * tuning.stiffness;
-        let force = pull + Vec3A::from(substep.settings.gravity) - air;
+        let force = pull + substep.gravity - air;
         let inertia = 1.0 + dt * (tuning.damping + dt * tuning.stiffness);
         let free = state.offset + (state.velocity + force * dt) * (dt / inertia);
 
         let length = span.length();
         let give = inertia / (inertia + dt * dt * tuning.length_stiffness);
         let mut segment = with_length(within_cone(free - base, posed, substep.limit), length, give);
-        for pass in 0..3 {
+        let passes = if floor.is_some() || !substep.colliders.is_empty() { 3 } else { 0 };
+        for pass in 0..passes {
             let radius = tuning.radius * substep.scale;
             let before = segment;
             for collider in substep.colliders {
@@ -182,7 +219,7 @@ impl Node {
             }
             segment = with_length(segment, length, give);
         }
-        state.velocity = (base + segment - state.offset) / dt;
+        state.velocity = (base + segment - state.offset) * substep.rate;
         state.offset = base + segment;
         let lengths = length * segment.length();
         state.bend =
@@ -193,10 +230,9 @@ impl Node {
 impl State {
     fn spring_turn(&mut self, goal: Vec3A, substep: &Substep) {
         const MOST: f32 = 2.0;
-        let (omega, dt) = (TAU * substep.settings.rotation_frequency, substep.dt);
-        let inertia = 1.0 + dt * omega * (2.0 * substep.settings.damping + dt * omega);
-        self.spin = (self.spin + (goal - self.turn) * (omega * omega * dt)) / inertia;
-        self.turn = (self.turn + self.spin * dt).clamp_length_max(MOST);
+        let (pull, kept) = substep.turning;
+        self.spin = (self.spin + (goal - self.turn) * pull) * kept;
+        self.turn = (self.turn + self.spin * substep.dt).clamp_length_max(MOST);
     }
 }
 

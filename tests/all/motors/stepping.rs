@@ -78,6 +78,20 @@ fn rigs_with_loose_feet_no_feet_or_no_knees_step_too() {
 }
 
 #[test]
+fn a_blocky_animal_walks_on_legs_of_one_bone() {
+    let at = LocalTransform::from_translation;
+    let (mut bones, mut skin) = (vec![Bone::new("body", None, at(Vec3::Y * 0.5))], vec![]);
+    for (index, (x, z)) in
+        [(0.2, 0.4), (-0.2, 0.4), (0.2, -0.4), (-0.2, -0.4)].into_iter().enumerate()
+    {
+        bones.push(Bone::new(format!("leg{index}"), Some(0), at(Vec3::new(x, -0.1, z))));
+        let point = |y| SkinPoint { bone: index + 1, position: Vec3::Y * y, skinned: false };
+        skin.extend([0.0, -0.4].map(point));
+    }
+    walk(Model::new(Skeleton::new(bones).unwrap(), vec![], skin), "Stepping()", 0.8, 4, 2);
+}
+
+#[test]
 #[ignore = "needs SINEW_CORPUS"]
 fn the_shared_robot_and_kneeless_figures_walk_with_no_set_up() {
     for file in ["quaternius_robot", "kenney_mini/character-soldier", "kenney_rigid/character"] {
