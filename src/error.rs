@@ -1,13 +1,18 @@
 //! The crate's one error type: a cause, and where it was met.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+/// Characters of a name and of a cause that a message shows. A file may hold any length of either.
+const LONGEST_NAME: usize = 100;
+const LONGEST_CAUSE: usize = 1000;
+
 /// A result whose error is Sinew's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Bad input. It prints as one line: `file: place: cause`.
+/// Bad input. It prints as one line, `file: place: cause`, with control characters escaped.
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 
@@ -29,7 +34,8 @@ pub enum ErrorKind {
     #[error("{0}")]
     Invalid(String),
     /// A name matches nothing.
-    #[error("no {what} named \"{name}\"{}", advice(name, choices))]
+    #[error("no {what} named \"{}\"{}", brief(name), advice(name, choices))]
+    #[non_exhaustive]
     UnknownName {
         /// The sort of thing sought, such as "bone".
         what: &'static str,
@@ -40,6 +46,7 @@ pub enum ErrorKind {
     },
     /// A later release wrote the file.
     #[error("format {found} is newer than this Sinew reads (up to {supported}); upgrade Sinew")]
+    #[non_exhaustive]
     NewerFormat {
         /// The file's format version.
         found: u32,
@@ -51,7 +58,7 @@ pub enum ErrorKind {
 impl Error {
     /// An error for malformed input or a value out of range.
     pub fn invalid(cause: impl fmt::Display) -> Self {
-        ErrorKind::Invalid(cause.to_string()).into()
+        ErrorKind::Invalid(shortened(&cause.to_string(), LONGEST_CAUSE).into()).into()
     }
 
     /// An error for a name that is not among `choices`.
@@ -74,6 +81,11 @@ impl Error {
         Self::invalid(format_args!("there are more {what} than the limit of {limit}"))
     }
 
+    /// Fails if `count` is more of something than Sinew accepts.
+    pub(crate) fn check_limit(what: &str, count: usize, limit: usize) -> Result<()> {
+        if count > limit { Err(Self::over_limit(what, limit)) } else { Ok(()) }
+    }
+
     /// Names the file, unless a nearer one is named already.
     #[must_use]
     pub fn in_file(mut self, file: impl AsRef<Path>) -> Self {
@@ -84,9 +96,11 @@ impl Error {
     /// Names the place, such as `line 4`, ahead of any narrower place already named.
     #[must_use]
     pub fn at(mut self, place: impl fmt::Display) -> Self {
+        let place = place.to_string();
+        let place = shortened(&place, LONGEST_CAUSE);
         self.0.place = Some(match self.0.place.take() {
             Some(inner) => format!("{place}: {inner}"),
-            None => place.to_string(),
+            None => place.into(),
         });
         self
     }
@@ -128,11 +142,14 @@ pub(crate) fn check_range(name: &str, value: f32, range: RangeInclusive<f32>) ->
     })
 }
 
-/// `text` with its control characters escaped, so that a name from a file cannot command a terminal.
+/// `text` with its control characters escaped, so that a name from a file cannot command a
+/// terminal, reorder a line or break an XML document.
+#[doc(hidden)]
 pub fn printable(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
-        if character.is_control() {
+        let is_layout = matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() || is_layout || matches!(character, '\u{fffe}' | '\u{ffff}') {
             escaped.extend(character.escape_default());
         } else {
             escaped.push(character);
@@ -141,20 +158,42 @@ pub fn printable(text: &str) -> String {
     escaped
 }
 
+/// Enough of a name or a word to find it by.
+pub(crate) fn brief(name: &str) -> Cow<'_, str> {
+    shortened(name, LONGEST_NAME)
+}
+
+fn shortened(text: &str, most: usize) -> Cow<'_, str> {
+    text.char_indices()
+        .nth(most)
+        .map_or(text.into(), |(end, _)| format!("{}…", &text[..end]).into())
+}
+
+/// ` (did you mean "…"?)` for the choice that is most like `name`, or nothing if none is near.
+pub(crate) fn suggestion(name: &str, choices: &[String]) -> String {
+    const LEAST_LIKENESS: f64 = 0.75;
+    let name = brief(name).to_lowercase();
+    // A namespace such as `mixamorig:` is shared by every bone, and often left out.
+    let likeness = |choice: &str| {
+        let choice = choice.to_lowercase();
+        let local = choice.rsplit([':', '|']).next().unwrap_or_default();
+        strsim::jaro_winkler(&name, &choice).max(strsim::jaro_winkler(&name, local))
+    };
+    let rated =
+        choices.iter().map(|choice| brief(choice)).map(|choice| (likeness(&choice), choice));
+    match rated.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((LEAST_LIKENESS.., nearest)) => format!(" (did you mean \"{nearest}\"?)"),
+        _ => String::new(),
+    }
+}
+
 fn advice(name: &str, choices: &[String]) -> String {
     const MOST_LISTED: usize = 120;
-    const LEAST_LIKENESS: f64 = 0.75;
-    let name = name.to_lowercase();
-    let likeness = |choice: &String| strsim::jaro_winkler(&name, &choice.to_lowercase());
-    let Some(nearest) = choices.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) else {
+    if choices.is_empty() {
         return "; there are none".into();
-    };
-    let guess = if likeness(nearest) >= LEAST_LIKENESS {
-        format!(" (did you mean \"{nearest}\"?)")
-    } else {
-        String::new()
-    };
-    let listed = choices[..choices.len().min(MOST_LISTED)].join(", ");
+    }
+    let listed: Vec<_> = choices.iter().take(MOST_LISTED).map(|choice| brief(choice)).collect();
+    let (guess, listed) = (suggestion(name, choices), listed.join(", "));
     match choices.len().saturating_sub(MOST_LISTED) {
         0 => format!("{guess}; the choices are: {listed}"),
         more => format!("{guess}; the choices are: {listed} and {more} more"),
@@ -178,5 +217,19 @@ mod tests {
     #[test]
     fn control_characters_in_a_name_are_escaped() {
         assert_eq!(Error::invalid("a\u{1b}[2J\nb").to_string(), "a\\u{1b}[2J\\nb");
+        assert_eq!(printable("左\u{202e}\u{9b}\u{ffff}"), "左\\u{202e}\\u{9b}\\u{ffff}");
+    }
+
+    #[test]
+    fn a_name_is_matched_without_its_namespace() {
+        let choices = ["Armature|Idle", "Armature|Walk"].map(String::from);
+        assert_eq!(suggestion("wakl", &choices), " (did you mean \"Armature|Walk\"?)");
+    }
+
+    #[test]
+    fn a_huge_name_gives_a_short_message() {
+        let name = "é".repeat(100_000);
+        assert!(Error::unknown_name("bone", &name, [&name]).to_string().len() < 1000);
+        assert!(Error::invalid(&name).at(&name).to_string().len() < 5000);
     }
 }

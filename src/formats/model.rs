@@ -1,9 +1,9 @@
 //! Loading a [`Model`], whatever its format, and writing it back with a clip.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::text::{self, MEBIBYTE};
-use super::{bvh, gltf};
+use super::input::{self, MEBIBYTE};
+use super::{bvh, gltf, text};
 use crate::skeleton::{Clip, Model, Source};
 use crate::{Error, Result};
 
@@ -17,14 +17,13 @@ impl Model {
     /// extension. Textures are not read, and nothing is fetched from the network.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = text::read_bytes(path, MOST_MODEL_BYTES)?;
+        let bytes = input::read(path, MOST_MODEL_BYTES)?;
         read(&bytes, Some(path)).map_err(|error| error.in_file(path))
     }
 
     /// Like [`load`](Self::load), for a file in memory. It cannot refer to other files.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        text::check_size(bytes.len() as u64, MOST_MODEL_BYTES)?;
-        text::refuse_lfs_pointer(bytes)?;
+        input::check(bytes, MOST_MODEL_BYTES)?;
         read(bytes, None)
     }
 
@@ -38,7 +37,7 @@ impl Model {
             None => gltf::bake::onto_skeleton(&self.skeleton, clip),
             Some(Source::Memory(bytes)) => gltf::bake::into_file(bytes, None, &self.skeleton, clip),
             Some(Source::File(path)) => {
-                let bytes = text::read_bytes(path, MOST_MODEL_BYTES)?;
+                let bytes = input::read(path, MOST_MODEL_BYTES)?;
                 gltf::bake::into_file(&bytes, path.parent(), &self.skeleton, clip)
                     .map_err(|error| error.in_file(path))
             }
@@ -46,16 +45,27 @@ impl Model {
     }
 }
 
+/// The buffers and images that the model at `path` keeps in other files. None if it is unreadable.
+pub(crate) fn parts_of(path: &Path) -> Vec<PathBuf> {
+    let bytes = path.is_file().then(|| input::read(path, MOST_MODEL_BYTES).ok()).flatten();
+    let parts = bytes.zip(path.parent()).map(|(bytes, folder)| gltf::parts(&bytes, folder));
+    parts.and_then(Result::ok).unwrap_or_default()
+}
+
 fn read(bytes: &[u8], path: Option<&Path>) -> Result<Model> {
     let opening = text::opening(bytes);
     if is_bvh(&opening) {
         let name = path.and_then(Path::file_stem).map_or("motion".into(), |s| s.to_string_lossy());
-        let model = bvh::read(&text::decode(bytes), &name)?;
+        let text::Text { text, note } = text::decode(bytes)?;
+        let mut model = bvh::read(&text, &name)?;
+        model.notes.extend(note);
         let metres = if model.skeleton.roles().is_empty() { 0.1..3.0 } else { 0.9..2.5 };
         let is_in_metres = metres.contains(&model.height()) || model.height() == 0.0;
         return if is_in_metres { Ok(model) } else { in_plausible_units(model) };
     }
     if !(bytes.starts_with(b"glTF") || opening.starts_with('{')) {
+        // An encoding that is refused explains itself.
+        text::decode(&bytes[..bytes.len().min(4)])?;
         return Err(Error::invalid(why_unreadable(&opening)));
     }
     let mut model = gltf::read(bytes, path.and_then(Path::parent))?;
@@ -79,6 +89,8 @@ fn why_unreadable(opening: &str) -> &'static str {
          (File > Import > FBX, then File > Export > glTF 2.0) or with FBX2glTF"
     } else if opening.starts_with("BLENDER") {
         "this is a Blender file; export it with File > Export > glTF 2.0"
+    } else if opening.starts_with("PK\x03\x04") {
+        "this is a zip archive; unpack the model from it"
     } else if opening.is_empty() {
         "the file is empty"
     } else {

@@ -1,56 +1,101 @@
 //! RON as people write it, with errors that say where and what.
 
 use std::fmt;
+use std::ops::Range;
 
 use ron::error::SpannedError;
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
+use ron::value::RawValue;
 use serde::de::{DeserializeOwned, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::input::{self, MEBIBYTE};
 use crate::{Error, ErrorKind, Result};
 
+/// The largest scene or profile.
+pub(crate) const MOST_BYTES: u64 = 4 * MEBIBYTE;
 /// Columns that a saved line may fill.
 const LINE_WIDTH: usize = 100;
+
+/// A whole file, with a top-level `format` field.
+pub(crate) trait Versioned: DeserializeOwned {
+    /// The newest format that this release reads, and the one that it writes.
+    const FORMAT: u32;
+    /// The shortest such file.
+    const EXAMPLE: &str;
+
+    fn format(&self) -> u32;
+
+    fn check_format(found: u32) -> Result<()> {
+        match found {
+            0 => Err(Error::invalid("there is no format 0; the first is 1")),
+            found if found <= Self::FORMAT => Ok(()),
+            found => Err(ErrorKind::NewerFormat { found, supported: Self::FORMAT }.into()),
+        }
+    }
+}
 
 fn options() -> ron::Options {
     ron::Options::default()
         .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
 }
 
-/// Parses `text`. `Some(...)` is never needed, and `1` serves for `1.0`.
-pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
-    options().from_str(text).map_err(explain)
+/// For `#[serde(skip_serializing_if = ...)]`.
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
-fn explain(SpannedError { code, span }: SpannedError) -> Error {
+/// Parses a file. `Some(...)` is never needed, and `1` serves for `1.0`.
+pub(crate) fn parse<T: Versioned>(text: &str) -> Result<T> {
+    input::check(text.as_bytes(), MOST_BYTES)?;
+    let text = &unmarked(text).replace("\r\n", "\n");
+    if text.trim().is_empty() {
+        return Err(Error::invalid(format_args!("the file is empty; try `{}`", T::EXAMPLE)));
+    }
+    let parsed = options().from_str::<T>(text);
+    // A newer file is reported as such, and not by the first field that this release lacks.
+    let format = parsed.as_ref().map_or_else(|_| stated_format(text), |file| Some(file.format()));
+    format.map_or(Ok(()), T::check_format)?;
+    parsed.map_err(|error| explain(error, text))
+}
+
+fn unmarked(text: &str) -> &str {
+    text.trim_start_matches('\u{feff}')
+}
+
+fn explain(SpannedError { code, span }: SpannedError, text: &str) -> Error {
+    let count = |brackets: [char; 2]| text.matches(brackets).count();
+    let is_cut_short =
+        span.end.line >= text.trim_end().lines().count() && count(['(', '[']) > count([')', ']']);
     let error = match code {
+        ron::Error::ExceededRecursionLimit => Error::invalid("brackets are nested too deeply"),
+        code if is_cut_short || code == ron::Error::Eof => {
+            Error::invalid("the file is truncated, or a closing bracket is missing")
+        }
         ron::Error::NoSuchStructField { expected, found, .. } => {
             Error::unknown_name("field", &found, expected.iter().copied())
         }
         ron::Error::NoSuchEnumVariant { expected, found, .. } => {
             Error::unknown_name("variant", &found, expected.iter().copied())
         }
-        ron::Error::Eof => Error::invalid("the text ends too soon; is the file cut short?"),
-        ron::Error::ExceededRecursionLimit => Error::invalid("brackets are nested too deeply"),
+        ron::Error::InvalidEscape(_) => {
+            Error::invalid("a backslash in quotes starts an escape; write a path with / instead")
+        }
+        ron::Error::ExpectedStructLike | ron::Error::ExpectedNamedStructLike(_) => {
+            Error::invalid("expected `(`: vectors and groups of fields go in round brackets")
+        }
         other => Error::invalid(other),
     };
     error.at(format_args!("line {}, column {}", span.start.line, span.start.col))
 }
 
-/// The top-level `format` field, or 1 if there is none. Call it before [`parse`], so that a newer
-/// file is reported as such and not by the first field that this release does not know.
-pub(crate) fn check_format(text: &str, supported: u32) -> Result<u32> {
+/// The top-level `format` field of a text that may be faulty further on.
+fn stated_format(text: &str) -> Option<u32> {
     let mut format = None;
-    // Whatever else is wrong with the text, `parse` reports it better.
-    if let Ok(mut reader) = ron::Deserializer::from_str_with_options(text, &options()) {
-        let _ = reader.deserialize_any(FindFormat(&mut format));
-    }
-    match format.unwrap_or(1) {
-        0 => Err(Error::invalid("there is no format 0; the first is 1")),
-        found if found > supported => Err(ErrorKind::NewerFormat { found, supported }.into()),
-        found => Ok(found),
-    }
+    let mut reader = ron::Deserializer::from_str_with_options(text, &options()).ok()?;
+    let _ = reader.deserialize_any(FindFormat(&mut format));
+    format
 }
 
 struct FindFormat<'a>(&'a mut Option<u32>);
@@ -79,6 +124,23 @@ impl<'de> Visitor<'de> for FindFormat<'_> {
         }
         Ok(())
     }
+}
+
+/// Parses `text` into a type that borrows parts of it, for [`span_of`].
+pub(crate) fn outline<'a, T: Deserialize<'a>>(text: &'a str) -> Option<T> {
+    options().from_str(unmarked(text)).ok()
+}
+
+/// The bytes of `text` that hold `item`, which must be borrowed from it.
+pub(crate) fn span_of(text: &str, item: &RawValue) -> Range<usize> {
+    let item = item.trim().get_ron();
+    let start = item.as_ptr().addr() - text.as_ptr().addr();
+    start..start + item.len()
+}
+
+/// The line, counting from 1, that holds the byte at `offset`.
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    text[..offset].matches('\n').count() + 1
 }
 
 /// The first line, counting from 1, that holds `name` in quotes outside a `//` comment.
@@ -139,6 +201,15 @@ mod tests {
         shapes: Vec<Shape>,
     }
 
+    impl Versioned for Sample {
+        const FORMAT: u32 = 1;
+        const EXAMPLE: &str = "()";
+
+        fn format(&self) -> u32 {
+            self.format
+        }
+    }
+
     #[derive(Debug, PartialEq, Serialize, Deserialize)]
     enum Shape {
         Ball { radius: f32 },
@@ -171,10 +242,19 @@ mod tests {
     #[test]
     fn a_newer_format_is_reported_whatever_else_the_file_holds() {
         for text in ["(novelty: A(b: [1]), format: 2)", "// new\nScene(format: 2, x: 1..2 ?)"] {
-            let error = check_format(text, 1).unwrap_err();
+            let error = parse::<Sample>(text).unwrap_err();
             assert!(matches!(error.kind(), ErrorKind::NewerFormat { found: 2, .. }), "{error}");
         }
-        assert_eq!(check_format("(inner: (format: 9))", 3).unwrap(), 1);
+        assert_eq!(stated_format("(inner: (format: 9))"), None);
+    }
+
+    #[test]
+    fn a_file_that_is_cut_anywhere_is_called_truncated() {
+        let text = "(\n  format: 1,\n  mass: 2.5,\n  shapes: [Ball(radius: 1), Point],\n)";
+        for end in 1..text.len() {
+            let message = parse::<Sample>(&text[..end]).unwrap_err().to_string();
+            assert!(message.contains("truncated"), "{end}: {message}");
+        }
     }
 
     #[test]

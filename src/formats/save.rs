@@ -1,3 +1,5 @@
+//! Writing a file whole or not at all.
+
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};

@@ -1,77 +1,64 @@
-//! Reading a file whole, and decoding text however an editor saved it.
+//! Decoding text however an editor saved it.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use std::borrow::Cow;
 
-use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::input::{self, MEBIBYTE};
 use crate::{Error, Result};
 
-pub(crate) const MEBIBYTE: u64 = 1 << 20;
-/// The largest scene or profile.
-const MOST_TEXT_BYTES: u64 = 16 * MEBIBYTE;
+/// The most text that is not UTF-8. Converting it may treble its size.
+const MOST_CONVERTED_BYTES: u64 = 32 * MEBIBYTE;
 
-/// Reads a scene, a profile or another small text file. Errors name the file.
-pub(crate) fn read(path: &Path) -> Result<String> {
-    read_bytes(path, MOST_TEXT_BYTES).map(|bytes| decode(&bytes))
-}
-
-/// Reads a file of at most `limit` bytes. Errors name the file.
-pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let read = || {
-        let file = File::open(path)?;
-        let stated = file.metadata()?.len();
-        check_size(stated, limit)?;
-        // A pipe or a device states no length.
-        let mut bytes = Vec::with_capacity(stated as usize);
-        file.take(limit + 1).read_to_end(&mut bytes)?;
-        check_size(bytes.len() as u64, limit)?;
-        refuse_lfs_pointer(&bytes)?;
-        Ok(bytes)
-    };
-    read().map_err(|error: Error| error.in_file(path))
-}
-
-pub(crate) fn check_size(bytes: u64, limit: u64) -> Result<()> {
-    if bytes > limit {
-        let limit = limit / MEBIBYTE;
-        return Err(Error::invalid(format_args!("the file is over the limit of {limit} MiB")));
-    }
-    Ok(())
-}
-
-/// Refuses the stub that Git leaves in place of a large file it has not fetched.
-pub(crate) fn refuse_lfs_pointer(bytes: &[u8]) -> Result<()> {
-    if opening(bytes).starts_with("version https://git-lfs") {
-        return Err(Error::invalid(
-            "this is a Git LFS pointer, not the file itself; fetch it with `git lfs pull`",
-        ));
-    }
-    Ok(())
+/// A file's text.
+pub(crate) struct Text<'a> {
+    pub text: Cow<'a, str>,
+    /// Set if the encoding had to be guessed.
+    pub note: Option<String>,
 }
 
 /// The first words of a file, for telling its format.
-pub(crate) fn opening(bytes: &[u8]) -> String {
-    decode(&bytes[..bytes.len().min(4096)]).trim_start().into()
+pub(super) fn opening(bytes: &[u8]) -> String {
+    let start = decode(&bytes[..bytes.len().min(64 * 1024)]);
+    start.map(|start| start.text.trim_start().into()).unwrap_or_default()
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else a legacy code page.
-/// Every line ends in `\n`.
-pub(crate) fn decode(bytes: &[u8]) -> String {
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
-        (Some((marked, _)), _) => marked,
+/// Lines end in `\n` or `\r\n`.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Text<'_>> {
+    if matches!(bytes, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) {
+        return Err(Error::invalid("the text is UTF-32; save it as UTF-8"));
+    }
+    let marked = match bytes {
         // Our formats all open with ASCII, which UTF-16 pads with a zero.
-        (None, [1..=255, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=255, ..]) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ if is_japanese(bytes) => SHIFT_JIS,
-        _ => WINDOWS_1252,
+        [1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, ..] => Some(UTF_16BE),
+        _ => Encoding::for_bom(bytes).map(|(marked, _)| marked),
     };
-    let (text, ..) = encoding.decode(bytes);
+    if let (None | Some(true), Ok(text)) = (marked.map(|m| m == UTF_8), str::from_utf8(bytes)) {
+        return Ok(Text { text: tidied(text), note: None });
+    }
+    input::check_size(bytes.len() as u64, MOST_CONVERTED_BYTES)
+        .map_err(|error| Error::invalid(format_args!("{error} for text that is not UTF-8")))?;
+    let encoding =
+        marked.unwrap_or_else(|| if is_japanese(bytes) { SHIFT_JIS } else { WINDOWS_1252 });
+    let note = marked.is_none().then(|| {
+        let guess = encoding.name();
+        format!("the text was read as {guess}; if names look wrong, save it as UTF-8")
+    });
+    Ok(Text { text: tidied(&encoding.decode(bytes).0).into_owned().into(), note })
+}
+
+fn tidied(text: &str) -> Cow<'_, str> {
     // DOS tools end a file with Ctrl-Z, and a second save may add a second mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+    if text.match_indices('\r').all(|(at, _)| text[at + 1..].starts_with('\n')) {
+        return text.into();
+    }
+    // Classic Mac OS ends a line with a carriage return alone.
+    let next = text.bytes().skip(1).chain([0]);
+    let ended = |(byte, next)| if (byte == b'\r') & (next != b'\n') { b'\n' } else { byte };
+    String::from_utf8(text.bytes().zip(next).map(ended).collect()).map_or(text.into(), Cow::Owned)
 }
 
 /// Accented Latin letters often pass for kanji, but hardly for kana or for "left" and "right".
@@ -87,7 +74,7 @@ mod tests {
 
     #[test]
     fn every_encoding_gives_the_same_text() {
-        let saved = "(Hüfte)\r\n";
+        let saved = "(Hüfte)\n";
         let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
             text.encode_utf16().flat_map(order).collect()
         };
@@ -100,18 +87,14 @@ mod tests {
             utf16(saved, u16::to_be_bytes),
             b"(H\xfcfte)\r".to_vec(),
         ] {
-            assert_eq!(decode(&bytes), "(Hüfte)\n");
+            assert_eq!(decode(&bytes).unwrap().text, saved);
         }
-        assert_eq!(decode(b"JOINT \x8d\xb6\x98\x72"), "JOINT 左腕");
     }
 
     #[test]
-    fn lfs_pointers_and_oversized_files_are_refused_by_name() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("hero.glb");
-        std::fs::write(&path, "version https://git-lfs.github.com/spec/v1\nsize 9\n").unwrap();
-        let message = read(&path).unwrap_err().to_string();
-        assert!(message.contains("hero.glb") && message.contains("git lfs pull"), "{message}");
-        assert!(read_bytes(&path, 8).unwrap_err().to_string().contains("over the limit"));
+    fn a_guessed_code_page_gets_a_note() {
+        let Text { text, note } = decode(b"JOINT \x8d\xb6\x98\x72").unwrap();
+        assert!(text == "JOINT 左腕" && note.unwrap().contains("Shift_JIS"));
+        assert_eq!(decode("JOINT 左腕".as_bytes()).unwrap().note, None);
     }
 }

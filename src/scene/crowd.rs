@@ -3,7 +3,7 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Actor, MOST_CHARACTERS};
+use super::{Actor, Scene};
 use crate::Result;
 use crate::error::check_range;
 
@@ -25,6 +25,7 @@ impl Crowd {
     }
 
     /// The copy of `actor` with this index. The first has the actor's own place and phase.
+    #[doc(hidden)]
     pub fn member(&self, actor: &Actor, index: u32) -> Actor {
         const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
         let columns = f64::from(self.count.max(1)).sqrt().ceil() as u32;
@@ -34,7 +35,7 @@ impl Crowd {
     }
 
     pub(super) fn validate(&self) -> Result<()> {
-        check_range("the crowd's count", self.count as f32, 1.0..=MOST_CHARACTERS as f32)?;
+        check_range("the crowd's count", self.count as f32, 1.0..=Scene::MOST_CHARACTERS as f32)?;
         check_range("the crowd's spacing", self.spacing, 0.01..=1e3)
     }
 }

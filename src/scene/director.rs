@@ -3,10 +3,11 @@
 use glam::Vec3;
 use rapier3d::prelude::RigidBodyHandle;
 
-use super::{Action, Actor, Event, Markers, Prop, Stage, Timeline};
+use super::timeline::Timeline;
+use super::{Action, Event, Markers, Prop, Stage};
 use crate::motor::Layer;
 use crate::reaction::Hold;
-use crate::skeleton::{Animator, Model};
+use crate::skeleton::Animator;
 use crate::{Puppet, Result};
 
 /// The world that a [`Director`] acts on. Characters go by their index in the scene.
@@ -97,10 +98,12 @@ impl Director {
 
     fn play(&mut self, event: &Event, troupe: &mut impl Troupe) -> Result<()> {
         match &event.action {
-            Action::MoveTarget { target, to, over } => self.markers.send(target, *to, *over)?,
+            Action::MoveTarget { target, to, seconds } => {
+                self.markers.send(target, *to, *seconds)?
+            }
             Action::Throw(prop) => _ = troupe.add_prop(prop),
             action => {
-                for index in self.stage.scene().characters_named(event.who.as_deref())? {
+                for index in self.stage.scene().characters_named(&event.who)? {
                     self.play_on(index, action, troupe)?;
                 }
             }
@@ -131,25 +134,5 @@ impl Director {
             _ => action.command(),
         };
         command.zip(troupe.puppet(index)).map_or(Ok(()), |(command, puppet)| puppet.apply(command))
-    }
-}
-
-impl Actor {
-    /// Its clip player, as the scene starts.
-    pub fn animator(&self, model: &Model) -> Result<Animator> {
-        let named = self.clip.as_deref().map(|name| model.clip(name)).transpose()?;
-        let clip = named.or(model.default_clip());
-        let mut animator = Animator::default();
-        animator.play(clip.cloned(), 0.0);
-        animator.seek(self.phase * clip.map_or(0.0, |clip| clip.duration()));
-        Ok(animator)
-    }
-
-    /// Gives its new ragdoll the settings and weights that it starts with.
-    pub fn prepare(&self, puppet: &mut Puppet) -> Result<()> {
-        puppet.set_reactions(self.reactions);
-        puppet.ragdoll_mut().set_dormancy(self.dormancy);
-        puppet.ragdoll_mut().set_priority(self.priority);
-        self.weights.iter().try_for_each(|change| puppet.apply(change.clone()))
     }
 }

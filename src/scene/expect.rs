@@ -1,5 +1,6 @@
 //! A scene's `expect` block: bounds on what is measured after each step.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -34,7 +35,7 @@ pub enum Measure {
 
 impl Measure {
     /// The figure now. None if the character lacks what it needs.
-    pub fn of(&self, character: &Character) -> Option<f32> {
+    fn of(&self, character: &Character) -> Option<f32> {
         if let Self::Shown(figure) = self {
             return figure.of(character);
         }
@@ -86,10 +87,10 @@ pub struct Bound {
     /// Each character of this name; by default, each character.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub who: Option<String>,
-    /// The start of the span, in seconds.
+    /// The start of the span, in seconds from the start of the run.
     #[serde(default)]
     pub from: f32,
-    /// Its end; by default, the end of the run.
+    /// Its end, in seconds; by default, the end of the run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub until: Option<f32>,
     /// The range for the mean.
@@ -104,21 +105,32 @@ pub struct Bound {
 }
 
 impl Bound {
+    /// A bound on every character for the whole run. It still needs a range.
+    pub fn new(of: Measure) -> Self {
+        Self { of, who: None, from: 0.0, until: None, mean: None, peak: None, least: None }
+    }
+
     fn ranges(&self) -> [(&'static str, Option<(f32, f32)>); 3] {
         [("mean", self.mean), ("peak", self.peak), ("least", self.least)]
     }
 
     pub(super) fn validate(&self, scene: &Scene, cast: &[CastMember]) -> Result<()> {
-        check_range("from", self.from, 0.0..=self.until.unwrap_or(f32::MAX))?;
+        check_range("from", self.from, 0.0..=1e9)?;
+        check_range("until", self.until.unwrap_or(self.from), self.from..=1e9)?;
         if self.ranges().iter().all(|(_, range)| range.is_none()) {
             return Err(Error::invalid("give a range for `mean`, `peak` or `least`"));
         }
         for (name, (low, high)) in
             self.ranges().into_iter().filter_map(|(name, range)| Some((name, range?)))
         {
-            check_range(&format!("the start of `{name}`"), low, f32::NEG_INFINITY..=high)?;
+            let fault = match low.partial_cmp(&high) {
+                None => "holds NaN",
+                Some(Ordering::Greater) => "is reversed; the least comes first",
+                Some(_) => continue,
+            };
+            return Err(Error::invalid(format_args!("`{name}: ({low}, {high})` {fault}")));
         }
-        let who = scene.characters_named(self.who.as_deref())?;
+        let who = scene.characters_named(&self.who)?;
         who.into_iter()
             .try_for_each(|index| self.of.validate(&scene.characters[index], &cast[index]))
     }
@@ -130,7 +142,7 @@ impl Bound {
 pub struct Verdict {
     /// Who and what was measured, in words.
     pub subject: String,
-    /// The figure; none if the run never reached the span.
+    /// The figure, in its [`Measure`]'s unit; none if the run never reached the span.
     pub value: Option<f32>,
     /// The range that it had to be in.
     pub range: (f32, f32),
@@ -165,7 +177,7 @@ impl Watch {
     pub fn all(scene: &Scene) -> Result<Vec<Self>> {
         let mut watches = Vec::new();
         for bound in &scene.expect {
-            for character in scene.characters_named(bound.who.as_deref())? {
+            for character in scene.characters_named(&bound.who)? {
                 let bound = bound.clone();
                 watches.push(Self {
                     bound,

@@ -1,6 +1,6 @@
 //! A scene's targets: named points, still or moving, that steer motors.
 
-use glam::{EulerRot, Quat, Vec3};
+use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::Scene;
@@ -16,21 +16,28 @@ use crate::{Error, Result};
 pub struct Marker {
     /// What motors and events call it.
     pub name: String,
-    /// Where it starts.
+    /// Where it starts, in metres in the world.
     pub at: Vec3,
     /// Points that it passes, evenly spaced in time, on a smooth loop back to the start.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub path: Vec<Vec3>,
-    /// The time that one loop takes.
+    /// Seconds that one loop takes.
     pub seconds: f32,
-    /// For IK: degrees about X, then Z, then Y.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub degrees: Option<Vec3>,
+    /// For IK: turns about X, then Z, then Y. Radians here, degrees in RON.
+    #[serde(alias = "degrees")]
+    #[serde(with = "optional_degrees", skip_serializing_if = "Option::is_none")]
+    pub rotation: Option<Vec3>,
 }
 
 impl Default for Marker {
     fn default() -> Self {
-        Self { name: String::new(), at: Vec3::ZERO, path: Vec::new(), seconds: 10.0, degrees: None }
+        Self {
+            name: String::new(),
+            at: Vec3::ZERO,
+            path: Vec::new(),
+            seconds: 10.0,
+            rotation: None,
+        }
     }
 }
 
@@ -48,9 +55,12 @@ impl Marker {
         from.lerp(to, t * t * (3.0 - 2.0 * t)) + tangents
     }
 
-    fn validate(&self) -> Result<()> {
+    pub(super) fn validate(&self, earlier: &[Self]) -> Result<()> {
+        if earlier.iter().any(|other| other.name == self.name) {
+            return Err(Error::invalid("another target has this name"));
+        }
         check_range("seconds", self.seconds, 1e-3..=1e9)?;
-        let mut vectors = self.path.iter().chain([&self.at]).chain(&self.degrees);
+        let mut vectors = self.path.iter().chain([&self.at]).chain(&self.rotation);
         vectors
             .try_for_each(|vector| check_range("each vector's length", vector.length(), 0.0..=1e6))
     }
@@ -73,7 +83,7 @@ struct Detour {
 
 impl Markers {
     /// `scene`'s targets, at the start.
-    pub fn new(scene: &Scene) -> Self {
+    pub(super) fn new(scene: &Scene) -> Self {
         Self {
             markers: scene.targets.iter().map(|marker| (marker.clone(), None)).collect(),
             time: 0.0,
@@ -81,23 +91,22 @@ impl Markers {
     }
 
     /// Lets `dt` seconds pass.
-    pub fn advance(&mut self, dt: f32) {
+    pub(super) fn advance(&mut self, dt: f32) {
         self.time += dt;
         for detour in self.markers.iter_mut().filter_map(|(_, detour)| detour.as_mut()) {
             detour.progress.advance(dt);
         }
     }
 
-    /// Each one's name and position.
+    /// Each one's name, and its position in metres in the world.
     pub fn positions(&self) -> impl Iterator<Item = (&str, Vec3)> {
-        self.markers.iter().map(|(marker, detour)| {
-            let detoured = detour.map(|way| way.from.lerp(way.to, way.progress.value()));
-            (marker.name.as_str(), detoured.unwrap_or_else(|| marker.on_path(self.time)))
-        })
+        let named = move |index: usize| (self.markers[index].0.name.as_str(), self.position(index));
+        (0..self.markers.len()).map(named)
     }
 
-    /// Takes one off its path, and eases it to `to` over `seconds`.
+    /// Takes one off its path, and eases it to the world point `to` over `seconds`.
     pub fn send(&mut self, name: &str, to: Vec3, seconds: f32) -> Result<()> {
+        check_move(to, seconds)?;
         let (index, from) = self.find(name)?;
         let mut progress = Fade::new(0.0);
         progress.start(1.0, seconds);
@@ -106,32 +115,50 @@ impl Markers {
     }
 
     /// Puts a motor's `target` where the marker of this name is.
-    pub fn place(&self, name: &str, target: &mut Target) -> Result<()> {
+    pub(super) fn place(&self, name: &str, target: &mut Target) -> Result<()> {
         let (index, position) = self.find(name)?;
-        let turn = |degrees: Vec3| {
-            let Vec3 { x, y, z } = degrees.map(f32::to_radians);
-            Quat::from_euler(EulerRot::YZX, y, z, x)
-        };
-        (target.position, target.rotation) =
-            (Some(position), self.markers[index].0.degrees.map(turn));
+        let rotation = self.markers[index].0.rotation.map(super::prop::from_euler);
+        (target.position, target.rotation) = (Some(position), rotation);
         Ok(())
     }
 
+    fn position(&self, index: usize) -> Vec3 {
+        let (marker, detour) = &self.markers[index];
+        let detoured = detour.map(|way| way.from.lerp(way.to, way.progress.value()));
+        detoured.unwrap_or_else(|| marker.on_path(self.time))
+    }
+
     fn find(&self, name: &str) -> Result<(usize, Vec3)> {
-        let found = self.positions().enumerate().find(|(_, (candidate, _))| *candidate == name);
-        found.map(|(index, (_, position))| (index, position)).ok_or_else(|| {
-            Error::unknown_name("target", name, self.positions().map(|(name, _)| name))
-        })
+        let index = index_of(self.markers.iter().map(|(marker, _)| marker), name)?;
+        Ok((index, self.position(index)))
     }
 }
 
-pub(super) fn validate(markers: &[Marker]) -> Result<()> {
-    for (index, marker) in markers.iter().enumerate() {
-        let place = |error: Error| error.at(format_args!("target \"{}\"", marker.name));
-        marker.validate().map_err(place)?;
-        if markers[..index].iter().any(|earlier| earlier.name == marker.name) {
-            return Err(place(Error::invalid("another target has this name")));
-        }
+pub(super) fn index_of<'a>(
+    markers: impl Iterator<Item = &'a Marker> + Clone,
+    name: &str,
+) -> Result<usize> {
+    let names = markers.map(|marker| marker.name.as_str());
+    let found = names.clone().position(|candidate| candidate == name);
+    found.ok_or_else(|| Error::unknown_name("target", name, names))
+}
+
+pub(super) fn check_move(to: Vec3, seconds: f32) -> Result<()> {
+    check_range("the length of `to`", to.length(), 0.0..=1e6)?;
+    check_range("seconds", seconds, 0.0..=1e6)
+}
+
+mod optional_degrees {
+    use glam::Vec3;
+    use serde::{Deserializer, Serializer};
+
+    use crate::math::degrees;
+
+    pub fn serialize<S: Serializer>(radians: &Option<Vec3>, out: S) -> Result<S::Ok, S::Error> {
+        degrees::serialize(&radians.unwrap_or_default(), out)
     }
-    Ok(())
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Vec3>, D::Error> {
+        degrees::deserialize(input).map(Some)
+    }
 }

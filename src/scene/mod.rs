@@ -1,25 +1,46 @@
 //! RON scenes, the headless runner, and its reports.
+//!
+//! A [`Scene`] is a description. A [`Stage`] has its files loaded and its names checked, and a
+//! [`Simulation`] runs that in a Rapier world of its own.
+//!
+//! ```
+//! use sinew::scene::{Scene, Simulation, Stage};
+//!
+//! let scene = Scene::parse(r#"(
+//!     seconds: 1,
+//!     characters: [(model: "mannequin")],
+//!     timeline: [(at: 0.2, action: Hit(bone: "chest", impulse: (60, 0, 0)))],
+//! )"#)?;
+//! let report = Simulation::new(&Stage::new(scene)?)?.run()?;
+//! assert!(report.max_offset_metres > 0.05);
+//! # Ok::<(), sinew::Error>(())
+//! ```
 
+mod actor;
 mod builtin;
 mod crowd;
 mod description;
 mod director;
 mod expect;
+mod file;
 mod hills;
+mod limits;
 mod markers;
 mod motors;
+mod origin;
 mod prop;
 mod report;
 mod shown;
 mod simulation;
+mod source;
 mod stage;
 mod timeline;
 mod trace;
 
-pub use builtin::{ModelSource, builtin_characters, builtin_scenes, load_model};
+pub use actor::Actor;
+pub use builtin::{builtin_characters, builtin_scenes};
 pub use crowd::Crowd;
-pub use description::{Actor, Camera, MOST_CHARACTERS, Scene, World};
-pub use director::{Director, Troupe};
+pub use description::{Camera, Scene, World};
 pub use expect::{Bound, Measure, Verdict};
 pub use markers::{Marker, Markers};
 pub use motors::MotorEntry;
@@ -27,6 +48,11 @@ pub use prop::{Prop, PropShape};
 pub use report::Report;
 pub use shown::Shown;
 pub use simulation::{Simulation, state_hash};
+pub use source::{ModelSource, load_model};
 pub use stage::{CastMember, Stage};
-pub use timeline::{Action, Event, Timeline};
+pub use timeline::{Action, Event};
 pub use trace::Trace;
+
+// For the viewer, and no part of the stable API.
+#[doc(hidden)]
+pub use director::{Director, Troupe};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Action, Actor, CastMember, Markers, Scene};
+use super::{Action, Actor, CastMember, Markers, Scene, markers};
 use crate::error::check_range;
 use crate::motor::{Layer, MotorSettings, MotorStack};
 use crate::skeleton::Model;
@@ -21,7 +21,7 @@ pub struct MotorEntry {
     /// The scene's targets that it follows, in the order of the motor's own.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub targets: Vec<String>,
-    /// Its weight at the start; 1 by default.
+    /// Its weight at the start, from 0 to 1; 1 by default.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub weight: Option<f32>,
     /// Factors on that weight, each for a bone and its descendants. Later ones win.
@@ -48,7 +48,7 @@ impl MotorEntry {
     }
 
     /// Moves `layer`'s targets to the markers that this entry names.
-    pub fn aim(&self, layer: &mut Layer, markers: &Markers) -> Result<()> {
+    pub(super) fn aim(&self, layer: &mut Layer, markers: &Markers) -> Result<()> {
         let mut pairs = self.targets.iter().zip(layer.targets_mut());
         pairs.try_for_each(|(name, target)| markers.place(name, target))
     }
@@ -70,6 +70,7 @@ impl MotorEntry {
 
 impl Actor {
     /// Builds its motors: those that run ahead of the ragdoll, and those that run after it.
+    #[doc(hidden)]
     pub fn motor_stacks(&self, model: &Model, markers: &Markers) -> Result<[MotorStack; 2]> {
         let mut stacks = <[MotorStack; 2]>::default();
         if self.springs {
@@ -103,10 +104,10 @@ impl Action {
     }
 
     /// Makes that change to the motor's layer.
-    pub fn change_motor(&self, layer: &mut Layer, model: &Model) -> Result<()> {
+    pub(super) fn change_motor(&self, layer: &mut Layer, model: &Model) -> Result<()> {
         match *self {
-            Self::Fade { weight, over, while_fading, .. } => {
-                layer.fade_to(weight, over, while_fading);
+            Self::Fade { weight, seconds, while_fading, .. } => {
+                layer.fade_to(weight, seconds, while_fading);
                 Ok(())
             }
             Self::Configure { ref settings, .. } => {
@@ -124,14 +125,13 @@ impl Action {
         who: &[usize],
     ) -> Result<()> {
         match self {
-            Self::Fade { weight, over, .. } => {
+            Self::Fade { weight, seconds, .. } => {
                 check_range("weight", *weight, 0.0..=1.0)?;
-                check_range("over", *over, 0.0..=1e6)?;
+                check_range("seconds", *seconds, 0.0..=1e6)?;
             }
-            Self::MoveTarget { target, to, over } => {
-                check_range("the length of `to`", to.length(), 0.0..=1e6)?;
-                check_range("over", *over, 0.0..=1e6)?;
-                Markers::new(scene).send(target, *to, *over)?;
+            Self::MoveTarget { target, to, seconds } => {
+                markers::check_move(*to, *seconds)?;
+                markers::index_of(scene.targets.iter(), target)?;
             }
             _ => {}
         }

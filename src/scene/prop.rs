@@ -1,12 +1,14 @@
+//! Obstacles and loose objects.
+
 use glam::{EulerRot, Quat, Vec3};
 use rapier3d::prelude::{
     ColliderBuilder, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle, SharedShape,
 };
 use serde::{Deserialize, Serialize};
 
-use super::description::is_default;
 use crate::Result;
 use crate::error::check_range;
+use crate::formats::ron::is_default;
 use crate::math::Rigid;
 use crate::ragdoll::Ragdoll;
 use crate::skeleton::BoneRef;
@@ -18,7 +20,7 @@ use crate::skeleton::BoneRef;
 pub struct Prop {
     /// Its shape.
     pub shape: PropShape,
-    /// Where its origin is.
+    /// Where its origin is, in metres in the world.
     pub at: Vec3,
     /// Turns about X, then Z, then Y: radians here, degrees in RON.
     #[serde(with = "crate::math::degrees", skip_serializing_if = "is_default")]
@@ -86,13 +88,14 @@ impl Default for Prop {
 }
 
 impl Prop {
-    /// Its pose at the start.
+    /// Its pose in the world at the start.
     pub fn pose(&self) -> Rigid {
-        let Vec3 { x, y, z } = self.rotation;
-        Rigid::new(self.at, Quat::from_euler(EulerRot::YZX, y, z, x))
+        Rigid::new(self.at, from_euler(self.rotation))
     }
 
-    /// Its colliders: each one's shape and its offset from the prop's origin. They share the mass equally.
+    /// Its colliders: each one's shape, and its offset in metres from the prop's origin. They share
+    /// the mass equally.
+    #[doc(hidden)]
     pub fn pieces(&self) -> Vec<(SharedShape, Vec3)> {
         let block = |size: Vec3| SharedShape::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0);
         match self.shape {
@@ -113,6 +116,15 @@ impl Prop {
         }
     }
 
+    /// Its cost in colliders. A height field takes the memory of a few hundred.
+    pub(super) fn piece_count(&self) -> usize {
+        match self.shape {
+            PropShape::Stairs { steps, .. } => steps.into(),
+            PropShape::Hills { .. } => 500,
+            _ => 1,
+        }
+    }
+
     pub(crate) fn spawn(&self, world: &mut PhysicsWorld) -> RigidBodyHandle {
         let body = match self.mass {
             Some(_) => RigidBodyBuilder::dynamic().linvel(self.velocity).ccd_enabled(true),
@@ -130,7 +142,7 @@ impl Prop {
     }
 
     /// Where it starts if `bone` of `ragdoll` is to hold it.
-    pub fn held_by(&self, bone: &BoneRef, ragdoll: &Ragdoll) -> Result<Self> {
+    pub(super) fn held_by(&self, bone: &BoneRef, ragdoll: &Ragdoll) -> Result<Self> {
         let body = ragdoll.rig().body_of(bone.resolve(ragdoll.rig().skeleton())?).unwrap_or(0);
         let hand = &ragdoll.motions()[body];
         Ok(Self { at: hand.center + self.at, velocity: hand.linear_velocity, ..self.clone() })
@@ -163,4 +175,9 @@ impl Prop {
         check_range("the length of `rotation`", self.rotation.length(), 0.0..=1e3)?;
         check_range("the length of `velocity`", self.velocity.length(), 0.0..=1e4)
     }
+}
+
+/// The rotation by these radians about X, then Z, then Y.
+pub(super) fn from_euler(Vec3 { x, y, z }: Vec3) -> Quat {
+    Quat::from_euler(EulerRot::YZX, y, z, x)
 }

@@ -1,8 +1,11 @@
+//! What a run measured.
+
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::Verdict;
+use crate::State;
 
 /// What a run measured. Every figure comes from Rapier's bodies, in the steps that simulated them.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -10,7 +13,7 @@ use super::Verdict;
 pub struct Report {
     /// The steps taken.
     pub steps: u64,
-    /// The simulated time.
+    /// The simulated time, in seconds.
     pub seconds: f32,
     /// The number of characters.
     pub characters: usize,
@@ -31,9 +34,14 @@ pub struct Report {
     /// Sixteen hexadecimal digits that depend on every bit of every body's pose and velocity.
     pub state_hash: String,
     /// Each character's state at the end.
-    pub states: Vec<&'static str>,
+    #[serde(serialize_with = "by_name")]
+    pub states: Vec<State>,
     /// How the scene's `expect` block came out.
     pub expectations: Vec<Verdict>,
+}
+
+fn by_name<S: Serializer>(states: &[State], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(states.iter().map(|state| state.name()))
 }
 
 impl Report {
@@ -64,7 +72,7 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut states = self.states.clone();
+        let mut states: Vec<&str> = self.states.iter().map(|state| state.name()).collect();
         states.sort_unstable();
         let tally = |same: &[&str]| match self.characters {
             1 => same[0].into(),

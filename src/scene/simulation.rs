@@ -52,7 +52,9 @@ impl Simulation {
             .zip(stage.cast())
             .map(|(actor, member)| spawn(actor, member, director.markers(), &mut world));
         Ok(Self {
-            characters: characters.collect::<Result<_>>().map_err(|error| scene.locate(error))?,
+            characters: characters
+                .collect::<Result<_>>()
+                .map_err(|error| scene.in_own_file(error))?,
             director,
             world,
             watches: Watch::all(scene)?,
@@ -147,7 +149,7 @@ impl Simulation {
             step_microseconds: totals.wall_time.as_secs_f32() * 1e6
                 / self.director.steps().max(1) as f32,
             state_hash: format!("{:016x}", state_hash(&self.world.bodies)),
-            states: self.characters.iter().map(|character| character.state().name()).collect(),
+            states: self.characters.iter().map(Character::state).collect(),
             expectations: self
                 .watches
                 .iter()

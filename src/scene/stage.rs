@@ -1,11 +1,12 @@
 //! A scene with its files read and its names checked.
 
+use super::limits::CastSize;
+use super::origin::List;
 use super::{Actor, Markers, Measure, ModelSource, Scene};
-use crate::error::check_range;
+use crate::Result;
 use crate::formats::ProfileFile;
 use crate::ragdoll::Rig;
 use crate::skeleton::{Humanoid, Model};
-use crate::{Error, Result};
 
 /// A [`Scene`] that is ready to run, headless or in the viewer.
 #[derive(Clone, Debug)]
@@ -29,7 +30,7 @@ pub struct CastMember {
 impl Stage {
     /// Loads and fits the scene's characters, and checks every name and value in it.
     pub fn new(scene: Scene) -> Result<Self> {
-        let cast = load_cast(&scene).map_err(|error| scene.locate(error))?;
+        let cast = load_cast(&scene).map_err(|error| scene.in_own_file(error))?;
         let mut stage = Self { scene, cast };
         stage.keep_measured_awake();
         stage.fill_crowds();
@@ -39,13 +40,9 @@ impl Stage {
     /// A dormant character has no error, so a bound on it would be met for nothing.
     fn keep_measured_awake(&mut self) {
         for bound in self.scene.expect.iter().filter(|bound| bound.of == Measure::Error) {
-            let is_meant =
-                |actor: &&mut Actor| bound.who.as_ref().is_none_or(|who| *who == actor.name);
-            self.scene
-                .characters
-                .iter_mut()
-                .filter(is_meant)
-                .for_each(|actor| actor.dormancy = false);
+            let meant =
+                self.scene.characters.iter_mut().filter(|actor| actor.is_called(&bound.who));
+            meant.for_each(|actor| actor.dormancy = false);
         }
     }
 
@@ -63,7 +60,7 @@ impl Stage {
         }
     }
 
-    /// The description.
+    /// The description, with an actor for each member of a crowd.
     pub fn scene(&self) -> &Scene {
         &self.scene
     }
@@ -91,14 +88,10 @@ impl Stage {
 fn load_cast(scene: &Scene) -> Result<Vec<CastMember>> {
     scene.validate()?;
     let markers = Markers::new(scene);
-    let mut cast: Vec<CastMember> = Vec::with_capacity(scene.characters.len());
+    let (mut cast, mut size) = (Vec::<CastMember>::new(), CastSize::default());
     // The first actor of each kind, so that a crowd is loaded and fitted once.
     let mut kinds: Vec<usize> = Vec::new();
-    for (index, actor) in scene.characters.iter().enumerate() {
-        let place = |error: Error| match (scene.path(), error.file()) {
-            (Some(_), None) => error.at(format_args!("character {}", index + 1)),
-            _ => error,
-        };
+    scene.check_each(List::Characters, &scene.characters, |index, actor| {
         let earlier = |is_like: fn(&Actor, &Actor) -> bool| {
             kinds
                 .iter()
@@ -110,21 +103,16 @@ fn load_cast(scene: &Scene) -> Result<Vec<CastMember>> {
         } else {
             let model = earlier(has_same_model).map(|member| member.model.clone());
             kinds.push(index);
-            CastMember::load(scene, actor, model).map_err(place)?
+            CastMember::load(scene, actor, model)?
         };
-        member.check(actor).map_err(place)?;
-        actor.motor_stacks(&member.model, &markers).map_err(place)?;
+        size.add(actor, &member)?;
+        member.check(actor)?;
+        actor.motor_stacks(&member.model, &markers)?;
         cast.push(member);
-    }
-    for (event, number) in scene.timeline.iter().zip(1..) {
-        let place = |error: Error| error.at(format_args!("event {number} (at {} s)", event.at));
-        event.validate(scene, &cast).map_err(place)?;
-    }
-    for (bound, number) in scene.expect.iter().zip(1..) {
-        bound
-            .validate(scene, &cast)
-            .map_err(|error| error.at(format_args!("expectation {number}")))?;
-    }
+        Ok(())
+    })?;
+    scene.check_each(List::Timeline, &scene.timeline, |_, event| event.validate(scene, &cast))?;
+    scene.check_each(List::Expect, &scene.expect, |_, bound| bound.validate(scene, &cast))?;
     Ok(cast)
 }
 
@@ -151,12 +139,6 @@ impl CastMember {
 
     fn check(&self, actor: &Actor) -> Result<()> {
         actor.clip.as_deref().map(|name| self.model.clip(name)).transpose()?;
-        actor.crowd.iter().try_for_each(super::Crowd::validate)?;
-        check_range("priority", actor.priority, f32::MIN..=f32::MAX)?;
-        check_range("phase", actor.phase, 0.0..=1.0)?;
-        check_range("the length of `at`", actor.at.length(), 0.0..=1e6)?;
-        check_range("facing", actor.facing.to_degrees(), -1e5..=1e5)?;
-        check_range("the length of `velocity`", actor.velocity.length(), 0.0..=1e4)?;
         self.rig
             .iter()
             .try_for_each(|rig| actor.weights.iter().try_for_each(|change| change.validate(rig)))
@@ -166,7 +148,6 @@ impl CastMember {
 fn model_for(scene: &Scene, actor: &Actor, source: &ModelSource) -> Result<Model> {
     let mut model = source.load()?.with_roles(actor.roles.clone())?;
     if let Some(height) = actor.height {
-        check_range("height", height, 0.01..=1000.0)?;
         model = model.with_height(height)?;
     }
     let Some(path) = &actor.animation else { return Ok(model) };
@@ -181,10 +162,7 @@ fn model_for(scene: &Scene, actor: &Actor, source: &ModelSource) -> Result<Model
 
 fn rig_for(scene: &Scene, actor: &Actor, model: &Model) -> Result<Rig> {
     let mut profile = match (&actor.profile_file, &actor.profile) {
-        (Some(_), Some(_)) => {
-            return Err(Error::invalid("give `profile` or `profile_file`, not both"));
-        }
-        (Some(path), None) => ProfileFile::load(scene.folder().join(path))?.apply(model)?,
+        (Some(path), _) => ProfileFile::load(scene.folder().join(path))?.apply(model)?,
         (None, inline) => inline.clone().unwrap_or_default().apply(model)?,
     };
     profile.drive = actor.drive.unwrap_or(profile.drive);

@@ -4,12 +4,12 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::{CastMember, Prop, Scene};
-use crate::Result;
 use crate::error::check_range;
 use crate::motor::{MotorSettings, WhileFading};
 use crate::ragdoll::{Drive, WeightChange};
 use crate::reaction::{Blast, Command, Grab, Hit, Injury};
 use crate::skeleton::BoneRef;
+use crate::{Error, Result};
 
 /// One entry of a scene's timeline.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,11 +54,11 @@ pub enum Action {
     MoveGrab {
         /// The bone that was grabbed.
         bone: BoneRef,
-        /// Where it is pulled to.
+        /// Where it is pulled to, in metres in the world.
         to: Vec3,
         /// Seconds that it takes.
-        #[serde(default)]
-        over: f32,
+        #[serde(default, alias = "over")]
+        seconds: f32,
     },
     /// Ends the grab on this bone's body.
     Release(BoneRef),
@@ -81,7 +81,7 @@ pub enum Action {
     },
     /// Changes how fast the character is carried along.
     Move {
-        /// In m/s.
+        /// In m/s, in world axes.
         velocity: Vec3,
     },
     /// Adds a prop to the world.
@@ -90,11 +90,11 @@ pub enum Action {
     Fade {
         /// The motor's name.
         motor: String,
-        /// The weight to reach.
+        /// The weight to reach, from 0 to 1.
         weight: f32,
         /// Seconds that it takes.
-        #[serde(default)]
-        over: f32,
+        #[serde(default, alias = "over")]
+        seconds: f32,
         /// What happens if another fade is running.
         #[serde(default)]
         while_fading: WhileFading,
@@ -110,26 +110,25 @@ pub enum Action {
     MoveTarget {
         /// The target's name.
         target: String,
-        /// Where it goes and stays.
+        /// Where it goes and stays, in metres in the world.
         to: Vec3,
         /// Seconds that it takes.
-        #[serde(default)]
-        over: f32,
+        #[serde(default, alias = "over")]
+        seconds: f32,
     },
 }
 
 impl Event {
-    /// An event for every character.
+    /// An event for every character, `at` seconds from the start.
     pub fn new(at: f32, action: Action) -> Self {
         Self { at, who: None, action }
     }
 
     pub(super) fn validate(&self, scene: &Scene, cast: &[CastMember]) -> Result<()> {
         check_range("the time", self.at, 0.0..=1e9)?;
-        self.action.check_motors(scene, cast, &scene.characters_named(self.who.as_deref())?)?;
-        for member in
-            scene.characters_named(self.who.as_deref())?.into_iter().map(|index| &cast[index])
-        {
+        let who = scene.characters_named(&self.who)?;
+        self.action.check_motors(scene, cast, &who)?;
+        for member in who.into_iter().map(|index| &cast[index]) {
             match (&self.action, self.action.command(), &member.rig) {
                 (_, Some(command), Some(rig)) => command.validate(rig)?,
                 (Action::Play { clip, fade }, ..) => {
@@ -142,7 +141,7 @@ impl Event {
                 (Action::Throw(prop), ..) => prop.validate()?,
                 (Action::Hold { bone, prop }, ..) => {
                     bone.resolve(&member.model.skeleton)?;
-                    prop.mass.ok_or_else(|| crate::Error::invalid("a held prop needs a mass"))?;
+                    prop.mass.ok_or_else(|| Error::invalid("a held prop needs a mass"))?;
                     prop.validate()?;
                 }
                 _ => {}
@@ -154,7 +153,7 @@ impl Event {
 
 impl Action {
     /// The command for a character's ragdoll, if the action is one.
-    pub fn command(&self) -> Option<Command> {
+    pub(super) fn command(&self) -> Option<Command> {
         match self {
             Self::Hit(hit) => Some(hit.clone().into()),
             Self::Blast(blast) => Some((*blast).into()),
@@ -166,8 +165,8 @@ impl Action {
             Self::Injure(injury) => Some(injury.clone().into()),
             Self::Break(bone) => Some(Command::Break(bone.clone())),
             Self::Grab(grab) => Some(grab.clone().into()),
-            Self::MoveGrab { bone, to, over } => {
-                Some(Command::MoveGrab { bone: bone.clone(), to: *to, seconds: *over })
+            Self::MoveGrab { bone, to, seconds } => {
+                Some(Command::MoveGrab { bone: bone.clone(), to: *to, seconds: *seconds })
             }
             Self::Release(bone) => Some(Command::Release(bone.clone())),
             Self::Drop(bone) => Some(Command::Drop(bone.clone())),
@@ -178,7 +177,7 @@ impl Action {
 
 /// Hands out a scene's events as their steps come.
 #[derive(Clone, Debug)]
-pub struct Timeline {
+pub(super) struct Timeline {
     /// The events still to come, each with its step, latest first.
     pending: Vec<(u64, Event)>,
 }

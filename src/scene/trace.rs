@@ -14,6 +14,7 @@ use crate::skeleton::Pose;
 const FORMAT: u32 = 1;
 
 /// Writes a trace: a line that describes the character, then a line after each step.
+#[derive(Debug)]
 pub struct Trace<Out>(Out);
 
 #[derive(Serialize)]

@@ -44,11 +44,11 @@ pub struct Response {
     pub distance: f32,
     /// Seconds until it had settled; none if it had not by the end of the trial.
     pub settle_seconds: Option<f32>,
-    /// The bodies' mean rotation error without the hit.
+    /// The bodies' mean rotation error without the hit, in degrees.
     pub error_degrees: f32,
     /// Whether the hit knocked the character down.
     pub fell: bool,
-    /// Seconds since the hit, and the bone's distance, after each step.
+    /// Seconds since the hit, and the bone's distance in metres, after each step.
     #[serde(skip)]
     pub curve: Vec<(f32, f32)>,
 }

@@ -116,7 +116,9 @@ fn each_fault_is_named_with_its_line() {
             ARM[..ARM.len() - 5].into(),
             "line 20: a frame has 7 numbers, and the joints have 9 channels; the file is truncated",
         ),
-        (ARM[..60].into(), "line 5: no channel named"),
+        (ARM[..60].into(), "line 5: the file is truncated"),
+        (ARM[..ARM.find("Frames").unwrap()].into(), "line 17: the file is truncated"),
+        (ARM.replace("  CHANNELS 3", "  CHANNELS 1 Xscale CHANNELS 3"), "line 9: a joint has two"),
         (ARM.replace("Time: 0.5", "Time: 0"), "line 18: the frame time"),
         (ARM.replace("}\nMOTION", "MOTION"), "line 15: joint \"Upper arm\" has no closing brace"),
         (

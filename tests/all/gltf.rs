@@ -10,7 +10,7 @@ use crate::{corpus, rigs};
 
 /// A two-bone arm under a scaled matrix node, with a triangle bound to its second bone, beside a
 /// floor. Its one clip turns the first bone a quarter turn about Z, in normalised 16-bit keys.
-fn arm() -> (Value, Vec<u8>) {
+pub fn arm() -> (Value, Vec<u8>) {
     let floats =
         |numbers: &[f32]| numbers.iter().flat_map(|n| n.to_le_bytes()).collect::<Vec<u8>>();
     let keys = [0, 0, 0, 32767, 0, 0, 23170, 23170].iter().flat_map(|n: &i16| n.to_le_bytes());
@@ -67,7 +67,7 @@ fn arm() -> (Value, Vec<u8>) {
 }
 
 /// The arm, with the value at each JSON pointer replaced or added.
-fn edited(changes: &[(&str, Value)]) -> sinew::Result<Model> {
+pub fn edited(changes: &[(&str, Value)]) -> sinew::Result<Model> {
     let mut document = arm().0;
     for (pointer, value) in changes {
         let (parent, key) = pointer.rsplit_once('/').unwrap();
@@ -140,6 +140,53 @@ fn an_external_buffer_is_found_through_escapes_in_a_utf16_file() {
 }
 
 #[test]
+fn a_uri_leads_only_to_a_file_near_the_model() {
+    let ((mut document, bytes), folder) = (arm(), tempfile::tempdir().unwrap());
+    let path = |name: &str| folder.path().join(name);
+    std::fs::create_dir_all(path("model/Data")).unwrap();
+    for name in ["model/arm.bin", "model/Data/100%.bin", "private.bin"] {
+        std::fs::write(path(name), &bytes).unwrap();
+    }
+    let mut load = |uri: &str| {
+        document["buffers"][0]["uri"] = uri.into();
+        std::fs::write(path("model/arm.gltf"), document.to_string()).unwrap();
+        Model::load(path("model/arm.gltf")).map_err(|error| error.to_string())
+    };
+    let exported = [r"C:\Users\me\arm.bin", "file:///home/me/arm.bin", "/home/me/arm.bin"];
+    for uri in ["ARM.BIN", "./Data/100%.bin", r"data\100%25.bin"].into_iter().chain(exported) {
+        assert_eq!(load(uri).unwrap().clips, edited(&[]).unwrap().clips, "{uri}");
+    }
+    for uri in ["scheme://arm.bin", "scheme%3A%2F%2Farm.bin", "//share/arm.bin", r"\\share\arm.bin"]
+    {
+        assert!(load(uri).unwrap_err().contains("nothing from the network"), "{uri}");
+    }
+    assert!(load(path("private.bin").to_str().unwrap()).unwrap_err().contains("is missing"));
+}
+
+#[test]
+fn whole_numbers_may_have_a_fraction_or_an_exponent() {
+    let (mut document, model) = (arm().0, edited(&[]).unwrap());
+    document["nodes"][0]["children"] = json!([1.0]);
+    document["bufferViews"][4]["byteOffset"] = json!(188.0);
+    let text = document.to_string().replace("5126", "5.126e3").replace(":3,", ":3.0,");
+    let read = Model::from_bytes(text.as_bytes()).unwrap();
+    let baked =
+        Model::from_bytes(&read.bake(&model.clips[0].as_ref().clone().with_name("b")).unwrap());
+    assert_eq!((&read.skin, &baked.unwrap().clips[0]), (&model.skin, &model.clips[0]));
+}
+
+#[test]
+fn faults_in_what_a_ragdoll_does_not_use_are_passed_over() {
+    let model = edited(&[
+        ("/meshes/0/primitives/0/material", json!(-1)),
+        ("/meshes/0/primitives/0/targets", json!([{ "TANGENT": -1 }])),
+        ("/meshes/0/primitives/0/attributes/NORMAL", json!(-1)),
+        ("/materials", json!("none")),
+    ]);
+    assert_eq!(model.unwrap().skin, edited(&[]).unwrap().skin);
+}
+
+#[test]
 fn each_fault_has_its_own_message() {
     let faults = [
         ("/nodes/2/children", json!([0]), "form a cycle"),
@@ -157,6 +204,10 @@ fn each_fault_has_its_own_message() {
         ("/buffers/0/byteLength", json!(9999), "buffer 0: it is truncated"),
         ("/buffers/0/uri", json!("scheme://arm.bin"), "nothing from the network"),
         ("/nodes/2/scale", json!([1e39, 1, 1]), "not finite"),
+        ("/nodes/2/rotation", json!([1e39, 0, 0, 1]), "not finite"),
+        ("/nodes/2/children", json!([-1]), "an index or a size is negative"),
+        ("/accessors/4/count", json!(2.5), "expected a whole number"),
+        ("/asset/minVersion", json!("2.1"), "this is glTF 2.1"),
         ("/asset/version", json!("1.0"), "this is glTF 1.0"),
     ];
     for (pointer, value, expected) in faults {
@@ -165,6 +216,10 @@ fn each_fault_has_its_own_message() {
     }
     let message = |bytes: &[u8]| Model::from_bytes(bytes).unwrap_err().to_string();
     assert!(message(b"Kaydara FBX Binary  \0\x1a\0").contains("convert it to .glb"));
+    assert!(
+        message(b"{\n\"nodes\": [{\"scale\": [NaN]}]}")
+            .starts_with("line 2, column 22: a number is NaN")
+    );
     assert!(message(b"version https://git-lfs.github.com/spec/v1\n").contains("Git LFS"));
     assert!(message(&arm().0.to_string().as_bytes()[..300]).contains("truncated"));
 }

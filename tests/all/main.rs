@@ -7,9 +7,13 @@ mod corpus;
 mod figures;
 mod fit;
 mod fit_corpus;
+mod folder;
+mod format_1;
 mod gltf;
 mod humanoid;
+mod limits;
 mod motors;
+mod outputs;
 #[cfg(feature = "viewer")]
 mod plugin;
 mod profile_file;

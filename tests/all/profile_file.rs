@@ -88,6 +88,8 @@ fn each_mistake_is_named_with_its_file_and_line() {
         (r#"(bone: "haed")"#, r#"did you mean "head"?"#),
         (r#"(bone: "head", mass: NaN)"#, "mass must be finite and above zero"),
         (r#"(bone: "head", mass: 0)"#, "mass must be finite and above zero"),
+        (r#"(bone: "head", mass: 1e38)"#, "mass is 1e38, but must be from"),
+        (r#"(bone: "head", shape: Sphere(center: (0, 0, 0), radius: 1e-20))"#, "radius is 1e-20"),
         (r#"(bone: "head", mas: 1)"#, r#"did you mean "mass"?"#),
         (
             r#"(bone: "head", shape: Sphere(center: (0, inf, 0), radius: 1))"#,
@@ -109,6 +111,13 @@ fn each_mistake_is_named_with_its_file_and_line() {
 }
 
 #[test]
+fn a_misspelt_get_up_clip_is_named_with_its_file_and_line() {
+    let file = ProfileFile::from_bytes(b"(reactions: (get_up:\n(clips: [\"rise\"])))", "a.ron");
+    let message = file.unwrap().apply(&human()).unwrap_err().to_string();
+    assert!(message.starts_with("a.ron: line 2: no clip named \"rise\""), "{message}");
+}
+
+#[test]
 fn a_complete_file_must_state_every_body_in_full() {
     let message = |text| Profile::from_ron(text, &human()).unwrap_err().to_string();
     assert!(message(r#"(complete: true, bodies: [(bone: "hips", mass: 1)])"#).contains("`shape`"));
@@ -118,7 +127,7 @@ fn a_complete_file_must_state_every_body_in_full() {
 #[test]
 fn a_newer_format_is_refused_before_its_unknown_fields() {
     let error = ProfileFile::parse("(tendons: [], format: 2)").unwrap_err();
-    assert!(matches!(error.kind(), ErrorKind::NewerFormat { found: 2, supported: 1 }));
+    assert!(matches!(error.kind(), ErrorKind::NewerFormat { found: 2, supported: 1, .. }));
 }
 
 #[test]

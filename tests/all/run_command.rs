@@ -2,48 +2,10 @@
 #![cfg(feature = "cli")]
 
 use std::fs;
-use std::process::{Command, Output};
 
 use serde_json::Value;
-use tempfile::TempDir;
 
-struct Folder(TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn sinew(&self, line: &str) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_sinew"))
-            .current_dir(&self.0)
-            .args(line.split(' '))
-            .output()
-            .unwrap()
-    }
-
-    fn json(&self, line: &str) -> Value {
-        let output = self.sinew(&format!("{line} --json"));
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        serde_json::from_slice(&output.stdout).unwrap()
-    }
-
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        fs::write(self.0.path().join(name), contents).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    /// The header and the steps of a run's trace.
-    fn trace(&self, line: &str) -> (Value, Vec<Value>) {
-        self.json(&format!("{line} --trace t.jsonl"));
-        let mut lines: Vec<Value> =
-            self.read("t.jsonl").lines().map(|line| line.parse().unwrap()).collect();
-        (lines.remove(0), lines)
-    }
-}
+use crate::folder::Folder;
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
@@ -161,7 +123,7 @@ fn bad_input_is_status_2_and_one_line_that_names_the_file_and_the_choices() {
     for line in ["run hero.glb --pin 2", "run hero.glb --hit 1,chest", "run hero.glb --count 0"] {
         assert_eq!(folder.sinew(line).status.code(), Some(2), "{line}");
     }
-    assert_eq!(fs::read(folder.0.path().join("hero.glb")).unwrap(), model);
+    assert_eq!(fs::read(folder.path("hero.glb")).unwrap(), model);
 }
 
 #[test]

@@ -4,6 +4,8 @@ use std::fs;
 
 use sinew::scene::{Report, Scene, Simulation, Stage, builtin_scenes};
 
+use crate::format_1::fixture;
+
 fn run(scene: Scene) -> Report {
     Simulation::new(&Stage::new(scene).unwrap()).unwrap().run().unwrap()
 }
@@ -75,7 +77,7 @@ fn an_event_acts_on_whom_it_names_in_the_step_that_begins_at_its_time() {
     for step in 1..=7 {
         simulation.step().unwrap();
         let limp: Vec<bool> =
-            simulation.report().states.iter().map(|&state| state == "limp").collect();
+            simulation.report().states.iter().map(|&state| state == sinew::State::Limp).collect();
         assert_eq!(limp, [false, step == 7]);
     }
 }
@@ -97,9 +99,57 @@ fn a_mistake_is_named_with_its_place() {
             "(characters: [(name: \"a\")], expect: [(of: Error, who: \"b\", mean: (0, 1))])",
             ["expectation 1", "\"b\""],
         ),
-        ("()", ["characters", "from 1"]),
+        ("(characters: [()], camera: (from: (NaN, 0, 0), to: (0, 0, 0)))", ["camera", "NaN"]),
+        ("(characters: [()], expect: [(of: Speed, peak: (2, 1))])", ["line 1", "reversed"]),
+        (r#"(characters: [(model: "rigs\hero.glb")])"#, ["line 1", "backslash"]),
+        ("(characters: [(at: [0, 1, 0])])", ["line 1", "round brackets"]),
+        ("()", ["characters", "at least one"]),
     ] {
         let message = refusal(text);
         assert!(words.iter().all(|word| message.contains(word)), "{message}");
     }
+}
+
+#[test]
+fn a_mistake_gets_the_line_of_its_own_entry() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::copy(fixture("walk.bvh"), folder.path().join("walk.bvh")).unwrap();
+    for (entry, expected) in [
+        (r#"(clip: "wlak")"#, r#"no clip named "wlak" (did you mean "walk"?)"#),
+        (r#"(model: "manequin")"#, r#"did you mean "mannequin"?"#),
+        (r#"(model: "wlak.bvh")"#, r#"no such file (did you mean "walk.bvh"?)"#),
+        (r#"(profile: (bodies: [(bone: "head", mass: -1)]))"#, "mass must be"),
+        ("(at: (0, NaN, 0))", "`at` is NaN"),
+    ] {
+        let path = folder.path().join("a.ron");
+        fs::write(&path, format!("(characters: [\n(name: \"wlak\"),\n// Next.\n{entry},\n])"))
+            .unwrap();
+        let message = Scene::load(path).and_then(Stage::new).unwrap_err().to_string();
+        assert!(
+            message.contains("a.ron: line 4: character 2: ") && message.contains(expected),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn a_scene_saved_on_windows_finds_its_files_and_its_legacy_encoded_bones() {
+    let folder = tempfile::tempdir().unwrap();
+    let legacy = |text: &str| encoding_rs::WINDOWS_1252.encode(text).0.into_owned();
+    let motion = fs::read_to_string(fixture("walk.bvh")).unwrap().replace("tail_1", "Schwänzchen");
+    fs::create_dir(folder.path().join("My Rigs")).unwrap();
+    fs::write(folder.path().join("My Rigs/Walk.BVH"), legacy(&motion)).unwrap();
+    let run_saved = |model: &str, save: &dyn Fn(&str) -> Vec<u8>| {
+        let text = format!(
+            "(\r\n\tseconds: 0.1,\r\n\r\n\tcharacters: [(model: {model:?})],\r\n\ttimeline: \
+             [(at: 0, action: Hit(bone: \"Schwänzchen\", impulse: (9, 0, 0)))])"
+        );
+        fs::write(folder.path().join("A.RON"), save(&text)).unwrap();
+        run(Scene::open(folder.path().join("A.RON")).unwrap()).state_hash
+    };
+    let utf16 =
+        |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let clean = run_saved("My Rigs/Walk.BVH", &|text| text.into());
+    assert_eq!(run_saved(r"my rigs\walk.bvh", &legacy), clean);
+    assert_eq!(run_saved("My%20Rigs/Walk.BVH", &utf16), clean);
 }

@@ -3,9 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use sinew::glam::Vec3;
-use sinew::scene::{
-    Action, Crowd, Event, MOST_CHARACTERS, ModelSource, Scene, Stage, builtin_scenes,
-};
+use sinew::scene::{Action, Crowd, Event, ModelSource, Scene, Stage, builtin_scenes};
 use sinew::{Drive, Error, Hit, Result, WeightChange};
 
 use crate::output;
@@ -62,7 +60,7 @@ pub struct SceneOptions {
     #[arg(long, value_name = "N", conflicts_with = "awake")]
     pub budget: Option<usize>,
     /// Run N copies in a grid, each at its own phase of the clip
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_CHARACTERS as i64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=Scene::MOST_CHARACTERS as i64))]
     pub count: Option<u32>,
 }
 
@@ -73,6 +71,10 @@ impl SceneOptions {
         let mut scene = Scene::open(input.unwrap_or(Path::new(default)))?;
         self.apply(&mut scene)?;
         let stage = self.multiply(Stage::new(scene)?)?;
+        let seconds = stage.scene().seconds;
+        if let Some(Event { at, .. }) = self.hit.iter().find(|hit| hit.at >= seconds) {
+            output::note(format_args!("the hit at {at} s comes after the end, at {seconds} s"));
+        }
         stage.notes().into_iter().for_each(output::note);
         Ok(stage)
     }
@@ -84,12 +86,6 @@ impl SceneOptions {
         scene.world.gravity = self.gravity.unwrap_or(scene.world.gravity);
         scene.world.floor &= !self.no_floor;
         scene.timeline.extend(self.hit.iter().cloned());
-        if let Some(late) = self.hit.iter().find(|hit| hit.at >= scene.seconds) {
-            output::note(format_args!(
-                "the hit at {} s comes after the end, at {} s",
-                late.at, scene.seconds
-            ));
-        }
         let from_scene =
             |path: &Option<PathBuf>| path.as_ref().map(|p| from_scene(p, scene)).transpose();
         let (profile, animation) = (from_scene(&self.profile)?, from_scene(&self.animation)?);
@@ -120,9 +116,10 @@ impl SceneOptions {
         let Some(count @ 2..) = self.count else { return Ok(stage) };
         let mut scene = stage.scene().clone();
         let cast = std::mem::take(&mut scene.characters);
-        if cast.len() * count as usize > MOST_CHARACTERS {
+        if cast.len() * count as usize > Scene::MOST_CHARACTERS {
             return Err(Error::invalid(format_args!(
-                "that makes more than {MOST_CHARACTERS} characters"
+                "that makes more characters than the limit of {}",
+                Scene::MOST_CHARACTERS
             ))
             .at("--count"));
         }

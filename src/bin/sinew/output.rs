@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::Value;
+use sinew::scene::Scene;
 use sinew::{Error, Result, printable};
 
 /// Prints a result. A reader that has gone, as `head` does, is no fault.
@@ -26,8 +27,17 @@ pub fn saved(path: &Path) {
     eprintln!("saved {}", printable(&path.display().to_string()));
 }
 
+/// Prints a result as one line of JSON, with whatever a terminal would obey as a `\u` escape.
+pub fn print_json(value: Value) -> Result<()> {
+    let escaped = |character: char| match printable(character.encode_utf8(&mut [0; 4])) {
+        same if same.starts_with(character) => same,
+        _ => format!("\\u{:04x}", u32::from(character)),
+    };
+    print(shorten_floats(value).to_string().chars().map(escaped).collect::<String>())
+}
+
 /// JSON widens floats, which would print 0.1 as 0.10000000149011612.
-pub fn shorten_floats(value: Value) -> Value {
+fn shorten_floats(value: Value) -> Value {
     match value {
         Value::Number(number) if number.is_f64() => {
             let short =
@@ -58,6 +68,17 @@ pub fn progress_bar(length: u64, unit: &str) -> ProgressBar {
     ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
+/// [`check_outputs`] against every file that `scene` reads.
+pub fn check_against<'a>(
+    scene: &Scene,
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let mut outputs = outputs.into_iter().peekable();
+    // Finding the inputs means reading the models again.
+    let inputs = outputs.peek().map(|_| scene.files_and_parts());
+    check_outputs(outputs, &inputs.unwrap_or_default())
+}
+
 /// Refuses outputs that would replace an input or each other, or whose folder is missing, before
 /// any work is done.
 pub fn check_outputs<'a>(
@@ -68,6 +89,9 @@ pub fn check_outputs<'a>(
         inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
     for output in outputs {
         let real = real_path(output).map_err(|error| Error::from(error).in_file(output))?;
+        if real.is_dir() {
+            return Err(Error::invalid("this is a folder; name a file").in_file(output));
+        }
         if taken.contains(&real) && (real.is_file() || !real.exists()) {
             return Err(Error::invalid(
                 "this is also an input or another output; choose another name",
@@ -79,7 +103,7 @@ pub fn check_outputs<'a>(
     Ok(())
 }
 
-/// A .gltf's buffers are inputs too, and no model should be replaced by a profile.
+/// No model should be replaced by a profile, even one that this command does not read.
 pub fn check_profile_name(path: &Path) -> Result<()> {
     let extension = path.extension().unwrap_or_default();
     if ["glb", "gltf", "bin", "vrm", "bvh"].iter().any(|kind| extension.eq_ignore_ascii_case(kind))
@@ -89,13 +113,14 @@ pub fn check_profile_name(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Where `path` leads, even through a link to a file that does not exist yet.
 fn real_path(path: &Path) -> std::io::Result<PathBuf> {
-    path.canonicalize().or_else(|_| {
+    path.canonicalize().or_else(|error| {
         let whole = std::path::absolute(path)?;
-        Ok(whole
-            .parent()
-            .unwrap_or(&whole)
-            .canonicalize()?
-            .join(whole.file_name().unwrap_or_default()))
+        let folder = whole.parent().unwrap_or(&whole).canonicalize()?;
+        match (path.read_link(), error.kind()) {
+            (Ok(target), ErrorKind::NotFound) => real_path(&folder.join(target)),
+            _ => Ok(folder.join(whole.file_name().unwrap_or_default())),
+        }
     })
 }

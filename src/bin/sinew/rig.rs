@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 use sinew::formats::ProfileFile;
 use sinew::math::AngleRange;
 use sinew::ragdoll::{BodyProfile, Limits, Profile, Shape};
+use sinew::scene::{Scene, load_model};
 use sinew::skeleton::Skeleton;
 use sinew::{Result, printable};
 
@@ -37,10 +38,11 @@ pub struct RigArgs {
 }
 
 pub fn run(args: &RigArgs) -> Result<()> {
-    let inputs: Vec<PathBuf> = args.profile.iter().chain([&args.model]).cloned().collect();
-    output::check_outputs(&args.output, &inputs)?;
+    let mut inputs = Scene::of_model(&args.model);
+    inputs.characters[0].profile_file.clone_from(&args.profile);
+    output::check_against(&inputs, &args.output)?;
     args.output.as_deref().map(output::check_profile_name).transpose()?;
-    let mut model = sinew::scene::load_model(&args.model)?;
+    let mut model = load_model(&args.model)?;
     if let Some(height) = args.height {
         model = model.with_height(height).map_err(|error| error.at("--height"))?;
     }
@@ -56,28 +58,26 @@ pub fn run(args: &RigArgs) -> Result<()> {
         profile.save(path)?;
         output::saved(path);
     }
-    let report = if args.json {
-        to_json(&profile, &model.skeleton)
+    if args.json {
+        output::print_json(to_json(&profile, &model.skeleton))
     } else {
-        to_table(&profile, &model.skeleton)
-    };
-    output::print(report)
+        output::print(to_table(&profile, &model.skeleton))
+    }
 }
 
-fn to_json(profile: &Profile, skeleton: &Skeleton) -> String {
+fn to_json(profile: &Profile, skeleton: &Skeleton) -> Value {
     let roles: Map<String, Value> = skeleton
         .roles()
         .iter()
         .map(|(role, bone)| (role.name().into(), skeleton.bones()[bone].name.as_str().into()))
         .collect();
-    let report = json!({
+    json!({
         "mass": total_mass(profile),
         "height": profile.height,
         "bodies": profile.bodies,
         "ignored_pairs": profile.ignored_pairs,
         "roles": roles,
-    });
-    output::shorten_floats(report).to_string()
+    })
 }
 
 fn total_mass(profile: &Profile) -> f32 {

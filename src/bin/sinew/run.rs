@@ -42,13 +42,10 @@ pub struct RunArgs {
 
 pub fn run(args: &RunArgs) -> Result<ExitCode> {
     let stage = args.options.stage(args.input.as_deref())?;
-    output::check_outputs(
-        args.trace.iter().chain(&args.plot).chain(&args.bake),
-        &stage.scene().files(),
-    )?;
+    output::check_against(stage.scene(), args.trace.iter().chain(&args.plot).chain(&args.bake))?;
     let report = output::on_threads(args.threads, || simulate(args, &stage))?;
     if args.json {
-        output::print(serde_json::to_string(&report).map_err(Error::invalid)?)?;
+        output::print_json(serde_json::to_value(&report).map_err(Error::invalid)?)?;
         for verdict in report.expectations.iter().filter(|verdict| !verdict.met) {
             eprintln!("{verdict}");
         }
@@ -60,6 +57,7 @@ pub fn run(args: &RunArgs) -> Result<ExitCode> {
 
 fn simulate(args: &RunArgs, stage: &Stage) -> Result<Report> {
     let scene = stage.scene();
+    let mut recording = args.bake.as_ref().map(|_| start_recording(stage)).transpose()?;
     let mut simulation = Simulation::new(stage)?;
     let in_trace = |error| Error::from(error).in_file(args.trace.clone().unwrap_or_default());
     let mut trace = match &args.trace {
@@ -70,7 +68,6 @@ fn simulate(args: &RunArgs, stage: &Stage) -> Result<Report> {
         None => None,
     };
     let mut history = args.plot.as_ref().map(|_| History::new(scene.steps()));
-    let mut recording = args.bake.as_ref().map(|_| start_recording(stage)).transpose()?;
     let (started, mut bar) = (Instant::now(), None);
     for step in 1..=scene.steps() {
         simulation.step()?;

@@ -65,7 +65,7 @@ pub fn run(args: &TuneArgs) -> Result<ExitCode> {
         .ok_or_else(|| Error::invalid("no character has a ragdoll").in_file(&args.input))?;
     let (profile_path, plot_path) = args.outputs(member.source.label());
     output::check_profile_name(&profile_path)?;
-    output::check_outputs([&profile_path, &plot_path], &stage.scene().files())?;
+    output::check_against(stage.scene(), [&profile_path, &plot_path])?;
 
     let mut feel = args.restate(Feel::typical(rig));
     (feel.clip, feel.hz) = (actor.clip.clone(), stage.scene().hz);
@@ -83,10 +83,10 @@ pub fn run(args: &TuneArgs) -> Result<ExitCode> {
 
     let is_met = feel.is_met_by(&tuning.after);
     if args.json {
-        output::print(output::shorten_floats(json!({
+        output::print_json(json!({
             "met": is_met, "before": tuning.before, "after": tuning.after,
             "gains": tuning.profile.gains, "flinch": tuning.profile.reactions.flinch,
-        })))?;
+        }))?;
     } else {
         output::print(describe(&feel, rig.profile(), &tuning))?;
     }

@@ -6,6 +6,7 @@ mod stance;
 use glam::{Quat, Vec3};
 
 use self::parse::{Bvh, Joint, Property};
+use super::bounded;
 use crate::Result;
 use crate::math::LocalTransform;
 use crate::skeleton::{Bone, Channel, Clip, Interpolation, Keyframe, Model, ModelBuilder, Track};
@@ -29,7 +30,9 @@ pub(super) fn read(text: &str, name: &str) -> Result<Model> {
             continue;
         }
         let name = match parent {
-            Some(parent) if joint.is_end_site => format!("{}_end", bones[parent].name),
+            Some(parent) if joint.is_end_site => {
+                format!("{}_end", bounded::name(&bones[parent].name)?)
+            }
             _ => joint.name.clone(),
         };
         if frames > 0 && !joint.channels.is_empty() {
@@ -95,24 +98,20 @@ fn longest_bone(bvh: &Bvh) -> f32 {
 }
 
 fn channel(bvh: &Bvh, joint: &Joint, bone: usize, times: &[f32]) -> Result<Channel> {
-    let rows = || bvh.numbers.chunks_exact(bvh.row_length).map(|row| &row[joint.column..]);
-    let values = |row: &[f32], property: Property| -> Vec<(usize, f32)> {
-        let numbered = joint.channels.iter().zip(row);
-        numbered.filter(|((of, _), _)| *of == property).map(|(&(_, axis), &n)| (axis, n)).collect()
-    };
+    let rows = || bvh.numbers.chunks_exact(bvh.row_length);
     let vectors = |property: Property, default: Vec3| {
         let set = |mut vector: Vec3, (axis, number): (usize, f32)| {
             vector[axis] = number;
             vector
         };
-        rows().map(move |row| values(row, property).into_iter().fold(default, set))
+        rows().map(move |row| joint.values(row, property).fold(default, set))
     };
     // The first rotation listed is the outermost.
     let rotations = rows().map(|row| {
         let turn = |(axis, degrees): (usize, f32)| {
             Quat::from_axis_angle(Vec3::AXES[axis], degrees.to_radians())
         };
-        values(row, Property::Rotation).into_iter().map(turn).product()
+        joint.values(row, Property::Rotation).map(turn).product()
     });
     let has = |property: Property| joint.channels.iter().any(|(of, _)| *of == property);
     // Positions replace the offset, but some exporters fill them with zeros to mean "unmoved".

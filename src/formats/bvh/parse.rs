@@ -2,8 +2,10 @@
 
 use glam::Vec3;
 
+use crate::error::brief;
+use crate::formats::bounded;
 use crate::skeleton::ModelBuilder;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The most frames times joints: over an hour of a full body at 30 frames a second.
 const MOST_KEYS: usize = 8_000_000;
@@ -27,6 +29,14 @@ pub(super) struct Joint {
     pub is_end_site: bool,
 }
 
+impl Joint {
+    /// The axis and the number of each of its channels of `property`, in a frame's `row`.
+    pub fn values(&self, row: &[f32], property: Property) -> impl Iterator<Item = (usize, f32)> {
+        let numbered = self.channels.iter().zip(&row[self.column..]);
+        numbered.filter(move |((of, _), _)| *of == property).map(|(&(_, axis), &n)| (axis, n))
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Bvh {
     /// Depth first.
@@ -40,7 +50,15 @@ pub(super) struct Bvh {
 
 pub(super) fn parse(text: &str) -> Result<Bvh> {
     let mut words = Words { rest: text, line: 1 };
-    read(&mut words).map_err(|error| error.at(format_args!("line {}", words.line)))
+    read(&mut words).map_err(|error| {
+        // A file that ends in mid-word is not misspelt.
+        let is_cut = words.rest.is_empty() && matches!(error.kind(), ErrorKind::UnknownName { .. });
+        if is_cut { truncated() } else { error }.at(format_args!("line {}", words.line))
+    })
+}
+
+fn truncated() -> Error {
+    Error::invalid("the file is truncated")
 }
 
 fn read(words: &mut Words<'_>) -> Result<Bvh> {
@@ -50,6 +68,7 @@ fn read(words: &mut Words<'_>) -> Result<Bvh> {
     if words.peek().is_none() {
         return Ok(bvh);
     }
+    words.expect("MOTION")?;
     words.expect("Frames")?;
     bvh.stated_frames = words.number()? as usize;
     words.expect("Frame")?;
@@ -62,20 +81,18 @@ fn read(words: &mut Words<'_>) -> Result<Bvh> {
     Ok(bvh)
 }
 
-/// Reads up to and including `MOTION`. Returns the joints and the length of a row.
+/// Reads up to `MOTION`. Returns the joints and the length of a row.
 fn hierarchy(words: &mut Words<'_>) -> Result<(Vec<Joint>, usize)> {
     const KEYWORDS: [&str; 7] = ["ROOT", "JOINT", "End", "OFFSET", "CHANNELS", "}", "MOTION"];
     words.expect("HIERARCHY")?;
     let (mut joints, mut open, mut row_length) = (Vec::<Joint>::new(), None::<usize>, 0);
-    while open.is_some() || joints.is_empty() || words.peek().is_some() {
+    let is_over = |next: Option<&str>| next.is_none_or(|word| word.eq_ignore_ascii_case("MOTION"));
+    while open.is_some() || joints.is_empty() || !is_over(words.peek()) {
         let word = words.next()?;
         let keyword = KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
-        match (keyword.ok_or_else(|| Error::unknown_name("keyword", brief(word), KEYWORDS))?, open)
-        {
+        match (keyword.ok_or_else(|| Error::unknown_name("keyword", word, KEYWORDS))?, open) {
             (kind @ ("ROOT" | "JOINT" | "End"), parent) => {
-                if joints.len() == ModelBuilder::MOST_BONES {
-                    return Err(Error::over_limit("joints", ModelBuilder::MOST_BONES));
-                }
+                Error::check_limit("joints", joints.len() + 1, ModelBuilder::MOST_BONES)?;
                 open = Some(joints.len());
                 joints.push(Joint {
                     name: words.name()?,
@@ -88,12 +105,14 @@ fn hierarchy(words: &mut Words<'_>) -> Result<(Vec<Joint>, usize)> {
                 joints[joint].offset =
                     glam::dvec3(words.number()?, words.number()?, words.number()?).as_vec3();
             }
+            ("CHANNELS", Some(joint)) if !joints[joint].channels.is_empty() => {
+                return Err(Error::invalid("a joint has two lists of channels"));
+            }
             ("CHANNELS", Some(joint)) => {
                 (joints[joint].channels, joints[joint].column) = (channels(words)?, row_length);
                 row_length += joints[joint].channels.len();
             }
             ("}", Some(joint)) => open = joints[joint].parent,
-            ("MOTION", None) if !joints.is_empty() => break,
             (_, Some(joint)) => {
                 return Err(Error::invalid(format_args!(
                     "joint \"{}\" has no closing brace",
@@ -127,7 +146,7 @@ fn channels(words: &mut Words<'_>) -> Result<Vec<(Property, usize)>> {
     let channel = |_| {
         let word = words.next()?;
         let found = NAMES.iter().position(|name| name.eq_ignore_ascii_case(word));
-        let found = found.ok_or_else(|| Error::unknown_name("channel", brief(word), NAMES))?;
+        let found = found.ok_or_else(|| Error::unknown_name("channel", word, NAMES))?;
         Ok(([Property::Position, Property::Rotation, Property::Scale][found / 3], found % 3))
     };
     (0..count as usize).map(channel).collect()
@@ -135,40 +154,39 @@ fn channels(words: &mut Words<'_>) -> Result<Vec<(Property, usize)>> {
 
 /// Every frame's numbers. Frames are one to a line, unless the first is not.
 fn rows(words: &mut Words<'_>, row_length: usize, most_frames: usize) -> Result<Vec<f32>> {
-    let lines = || {
-        words
-            .rest
-            .lines()
-            .map(str::trim)
-            .enumerate()
-            .filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
-    };
-    let first_length = lines().next().map_or(0, |(_, line)| line.split_whitespace().count());
-    let is_wrapped = first_length < row_length
-        || first_length > row_length && first_length.is_multiple_of(row_length);
     let too_long = || Error::over_limit("frames of this skeleton", most_frames);
-    if !is_wrapped && lines().count() > most_frames {
+    let most_numbers = most_frames * row_length.max(1);
+    // Counting is far quicker than parsing, so a file that is too long is refused at once.
+    let pairs = words.rest.bytes().zip(words.rest.bytes().skip(1));
+    if pairs.filter(|&(before, first)| before <= b' ' && first > b' ').nth(most_numbers).is_some() {
         return Err(too_long());
     }
-    let (first_line, mut numbers, mut lines) = (words.line, Vec::new(), lines().peekable());
-    while let Some((index, line)) = lines.next() {
-        words.line = first_line + index;
+    words.skip_gaps();
+    let first_length = words.clone().rest_of_line().split_whitespace().count();
+    let is_wrapped = first_length < row_length
+        || first_length > row_length && first_length.is_multiple_of(row_length);
+    let mut numbers = Vec::new();
+    while !words.rest.is_empty() {
         let start = numbers.len();
-        for word in line.split_whitespace() {
+        for word in words.rest_of_line().split_whitespace() {
             numbers.push(number(word)? as f32);
-            if numbers.len() > (most_frames + 1) * row_length.max(1) {
+            if numbers.len() > most_numbers {
                 return Err(too_long());
             }
         }
-        let is_last = lines.peek().is_none();
+        let mut ahead = words.clone();
+        ahead.skip_gaps();
+        let is_last = ahead.rest.is_empty();
         let found = if is_wrapped { numbers.len() % row_length } else { numbers.len() - start };
-        if if is_wrapped { is_last && found > 0 } else { found != row_length } {
+        let is_whole = if is_wrapped { !is_last || found == 0 } else { found == row_length };
+        if !is_whole {
             let hint = if is_last && found < row_length { "; the file is truncated" } else { "" };
             let cause = format!(
                 "a frame has {found} numbers, and the joints have {row_length} channels{hint}"
             );
             return Err(Error::invalid(cause));
         }
+        *words = ahead;
     }
     Ok(numbers)
 }
@@ -180,12 +198,11 @@ fn number(word: &str) -> Result<f64> {
     finite.ok_or_else(|| Error::invalid(format_args!("\"{}\" is not a finite number", brief(word))))
 }
 
-/// Enough of `word` to find it by.
-fn brief(word: &str) -> &str {
-    word.char_indices().nth(40).map_or(word, |(end, _)| &word[..end])
+fn is_gap(letter: char) -> bool {
+    letter.is_whitespace() || letter == ':'
 }
 
-/// The header's words. Braces are words of their own, and colons are spaces, but in names.
+/// The file's words. Braces are words of their own, and colons are spaces, but in names.
 #[derive(Clone)]
 struct Words<'a> {
     rest: &'a str,
@@ -195,23 +212,33 @@ struct Words<'a> {
 impl<'a> Words<'a> {
     fn advance(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
-        self.line += taken.matches('\n').count();
+        self.line += taken.bytes().filter(|&byte| byte == b'\n').count();
         self.rest = rest;
         taken
     }
 
-    fn next(&mut self) -> Result<&'a str> {
-        let is_gap = |letter: char| letter.is_whitespace() || letter == ':';
+    fn rest_of_line(&mut self) -> &'a str {
+        let (line, rest) = self.rest.split_at(self.rest.find('\n').unwrap_or(self.rest.len()));
+        self.rest = rest;
+        line
+    }
+
+    /// Passes over white space and comment lines.
+    fn skip_gaps(&mut self) {
         loop {
             self.advance(self.rest.len() - self.rest.trim_start_matches(is_gap).len());
             if !self.rest.starts_with('#') {
-                break;
+                return;
             }
-            self.advance(self.rest.find('\n').unwrap_or(self.rest.len()));
+            self.rest_of_line();
         }
+    }
+
+    fn next(&mut self) -> Result<&'a str> {
+        self.skip_gaps();
         let length = self.rest.find(|letter| is_gap(letter) || "{}".contains(letter));
         match self.rest {
-            "" => Err(Error::invalid("the file is truncated")),
+            "" => Err(truncated()),
             rest => Ok(self.advance(length.unwrap_or(rest.len()).max(1))),
         }
     }
@@ -223,6 +250,7 @@ impl<'a> Words<'a> {
     fn expect(&mut self, keyword: &str) -> Result<()> {
         match self.next()? {
             word if word.eq_ignore_ascii_case(keyword) => Ok(()),
+            _ if self.rest.is_empty() => Err(truncated()),
             word => {
                 Err(Error::invalid(format_args!("expected {keyword}, found \"{}\"", brief(word))))
             }
@@ -237,6 +265,6 @@ impl<'a> Words<'a> {
     fn name(&mut self) -> Result<String> {
         let name = self.advance(self.rest.find(['{', '\n']).unwrap_or(self.rest.len()));
         self.expect("{")?;
-        Ok(name.trim().into())
+        bounded::name(name.trim()).map(Into::into)
     }
 }

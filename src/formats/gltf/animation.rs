@@ -3,14 +3,19 @@
 use std::collections::BTreeMap;
 
 use glam::{Quat, Vec3};
-use gltf::json::animation::{self, Property, Sampler};
+use gltf::json::animation::{self, Property};
 use gltf::json::validation::Checked::{Invalid, Valid};
 
 use super::buffers::Buffers;
-use super::document::{Animation, Document};
+use super::document::{Animation, Document, Sampler};
+use super::json::Whole;
 use super::nodes::Rig;
+use crate::formats::bounded;
 use crate::skeleton::{Channel, Clip, Interpolation, Keyframe, ModelBuilder, Track};
 use crate::{Error, Result};
+
+/// The most clips in one file.
+const MOST_CLIPS: usize = 10_000;
 
 /// Adds every clip. Returns a note if some are compressed, and so left out.
 pub(super) fn add_all(
@@ -19,14 +24,15 @@ pub(super) fn add_all(
     rig: &Rig,
     builder: &mut ModelBuilder,
 ) -> Result<Option<String>> {
+    Error::check_limit("clips", document.animations.len(), MOST_CLIPS)?;
     let mut left_out = 0;
     for (index, animation) in document.animations.iter().enumerate() {
         let mut accessors = animation.samplers.iter().flat_map(|keys| [keys.input, keys.output]);
-        if accessors.any(|accessor| buffers.is_compressed(accessor.value())) {
+        if accessors.any(|accessor| buffers.is_compressed(accessor.0)) {
             left_out += 1;
             continue;
         }
-        let name = animation.name.clone().unwrap_or_default();
+        let name = bounded::name(animation.name.as_deref().unwrap_or_default())?;
         let channels = channels(animation, document, buffers, rig)
             .map_err(|error| error.at(format_args!("animation {index} \"{name}\"")))?;
         builder.add_clip(Clip::new(name, channels));
@@ -44,12 +50,12 @@ fn channels(
 ) -> Result<Vec<Channel>> {
     let mut by_bone = BTreeMap::new();
     for source in animation.channels.iter() {
-        let (Some(node), Valid(property)) = (source.target.node, source.target.path) else {
+        let (Some(Whole(node)), Valid(property)) = (source.target.node, source.target.path) else {
             continue;
         };
         document.nodes.fetch("node", node)?;
         let Some(bone) = rig.bone(node) else { continue };
-        let sampler = animation.samplers.fetch("sampler", source.sampler)?;
+        let sampler = animation.samplers.fetch("sampler", source.sampler.0)?;
         let channel = by_bone.entry(bone).or_insert_with(|| Channel { bone, ..Channel::default() });
         match property {
             Property::Translation => track(sampler, buffers, Vec3::from_array)
@@ -78,7 +84,7 @@ fn track<T: Keyframe, const N: usize>(
         Valid(animation::Interpolation::CubicSpline) => Interpolation::Cubic,
         Invalid => return Err(Error::invalid("interpolation must be STEP, LINEAR or CUBICSPLINE")),
     };
-    let times = buffers.floats::<1>(sampler.input.value())?.into_flattened();
-    let values = buffers.floats(sampler.output.value())?.into_iter().map(value).collect();
+    let times = buffers.floats::<1>(sampler.input.0)?.into_flattened();
+    let values = buffers.floats(sampler.output.0)?.into_iter().map(value).collect();
     Track::new(interpolation, times, values)
 }

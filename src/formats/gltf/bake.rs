@@ -4,9 +4,12 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::buffers::{self, Buffers};
+use super::buffers::Buffers;
 use super::container::{self, Container};
-use super::document::{Document, explain};
+use super::document::Document;
+use super::uri;
+use crate::formats::input;
+use crate::formats::model::MOST_MODEL_BYTES;
 use crate::math::LocalTransform;
 use crate::skeleton::{Clip, Interpolation, Keyframe, Skeleton, Track};
 use crate::{Error, Result};
@@ -19,11 +22,10 @@ pub(in crate::formats) fn into_file(
     clip: &Clip,
 ) -> Result<Vec<u8>> {
     let container = Container::open(bytes)?;
-    let document = Document::parse(&container.json)?;
-    let mut glb =
-        Glb { json: serde_json::from_str(&container.json).map_err(explain)?, binary: Vec::new() };
+    let document = Document::parse(&container.json.text)?;
+    let mut glb = Glb { json: super::json::parse(&container.json.text)?, binary: Vec::new() };
     glb.merge_buffers(&Buffers::load(&document, container.binary, folder)?);
-    glb.embed_images(folder);
+    glb.embed_images(folder)?;
     glb.add_clip(clip, |index| {
         let bone = skeleton.bones().get(index)?;
         Some((bone.node.filter(|&node| node < document.nodes.len())?, bone.rest))
@@ -111,10 +113,10 @@ impl Glb {
         let moves: Vec<(usize, u64)> = old.into_iter().enumerate().map(moved).collect();
         let repoint = |view: &mut Value| {
             if let Some(&(buffer, start)) =
-                view["buffer"].as_u64().and_then(|n| moves.get(n as usize))
+                whole(&view["buffer"]).and_then(|n| moves.get(n as usize))
             {
                 view["byteOffset"] =
-                    view["byteOffset"].as_u64().unwrap_or(0).saturating_add(start).into();
+                    whole(&view["byteOffset"]).unwrap_or(0).saturating_add(start).into();
                 view["buffer"] = buffer.into();
             }
         };
@@ -131,14 +133,17 @@ impl Glb {
     }
 
     /// An image that is missing, or of no known type, keeps its URI.
-    fn embed_images(&mut self, folder: Option<&Path>) {
+    fn embed_images(&mut self, folder: Option<&Path>) -> Result<()> {
         const TYPES: [(&[u8], &str); 4] =
             [(b"\x89PNG", "png"), (b"\xff\xd8", "jpeg"), (b"RIFF", "webp"), (b"\xabKTX", "ktx2")];
+        let mut total = 0;
         for index in 0..self.json["images"].as_array().map_or(0, Vec::len) {
             let uri = self.json["images"][index]["uri"].as_str();
-            let Some(bytes) = uri.and_then(|uri| buffers::fetch(uri, folder).ok()) else {
+            let Some(bytes) = uri.and_then(|uri| uri::fetch(uri, folder).ok()) else {
                 continue;
             };
+            total += bytes.len() as u64;
+            input::check_size(total, MOST_MODEL_BYTES).map_err(|error| error.at("its images"))?;
             let Some((_, kind)) = TYPES.iter().find(|(magic, _)| bytes.starts_with(magic)) else {
                 continue;
             };
@@ -149,6 +154,7 @@ impl Glb {
                 image.insert("mimeType".into(), format!("image/{kind}").into());
             }
         }
+        Ok(())
     }
 
     /// `node_of` gives a bone's node and rest transform. A clip of the same name is replaced.
@@ -241,6 +247,11 @@ impl Glb {
         self.json["buffers"][0]["byteLength"] = self.binary.len().into();
         container::pack(self.json.to_string().into_bytes(), self.binary)
     }
+}
+
+/// A whole number, which may be written with a fraction or an exponent.
+fn whole(value: &Value) -> Option<u64> {
+    value.as_f64().map(|number| number as u64)
 }
 
 /// Key times already written, with their accessors.

@@ -1,28 +1,22 @@
 //! A glTF's binary data, and the numbers that accessors pick out of it.
 
 use std::borrow::Cow;
-use std::cell::Cell;
 use std::path::Path;
 
-use base64::Engine;
-use gltf::json::accessor::{ComponentType, sparse::Sparse};
+use gltf::json::accessor::{self, ComponentType};
 use gltf::json::validation::Checked;
-use percent_encoding::percent_decode_str;
 
-use super::document::Document;
+use super::document::{Accessor, Document, Sparse, SparsePart};
+use super::json::Whole;
+use super::uri;
+use crate::formats::input;
 use crate::formats::model::MOST_MODEL_BYTES;
-use crate::formats::text;
 use crate::{Error, Result};
-
-/// The most numbers that one file may decode to. Accessors can share bytes or have none, so the
-/// file's size does not bound them.
-const MOST_NUMBERS: usize = 100_000_000;
 
 pub(super) struct Buffers<'a> {
     document: &'a Document,
     /// `None` where the file gives no data, as for the stand-in for a compressed buffer.
     data: Vec<Option<Cow<'a, [u8]>>>,
-    numbers_left: Cell<usize>,
 }
 
 impl<'a> Buffers<'a> {
@@ -35,13 +29,13 @@ impl<'a> Buffers<'a> {
         for (index, buffer) in document.buffers.iter().enumerate() {
             let place = |error: Error| error.at(format_args!("buffer {index}"));
             let bytes = match &buffer.uri {
-                Some(uri) => Some(Cow::Owned(fetch(uri, folder).map_err(place)?)),
+                Some(uri) => Some(Cow::Owned(uri::fetch(uri, folder).map_err(place)?)),
                 None => binary.filter(|_| index == 0).map(Cow::Borrowed),
             };
             if let Some(bytes) = &bytes {
-                let (found, stated) = (bytes.len() as u64, buffer.byte_length.0);
-                total += found;
-                text::check_size(total, MOST_MODEL_BYTES).map_err(place)?;
+                let (found, stated) = (bytes.len(), buffer.byte_length.0);
+                total += found as u64;
+                input::check_size(total, MOST_MODEL_BYTES).map_err(place)?;
                 if found < stated {
                     let cause = format!("it is truncated: it has {found} bytes and needs {stated}");
                     return Err(place(Error::invalid(cause)));
@@ -49,7 +43,7 @@ impl<'a> Buffers<'a> {
             }
             data.push(bytes);
         }
-        Ok(Self { document, data, numbers_left: Cell::new(MOST_NUMBERS) })
+        Ok(Self { document, data })
     }
 
     /// The data of one buffer.
@@ -60,19 +54,10 @@ impl<'a> Buffers<'a> {
     /// Whether the accessor's data exists only in meshopt's compressed form.
     pub fn is_compressed(&self, accessor: usize) -> bool {
         let view = self.document.accessors.get(accessor).and_then(|found| found.buffer_view);
-        view.and_then(|view| self.document.buffer_views.get(view.value())).is_some_and(|view| {
-            let mut extensions = view.extensions.iter().flat_map(|all| all.others.keys());
-            matches!(self.data.get(view.buffer.value()), Some(None))
-                && extensions.any(|name| name.ends_with("_meshopt_compression"))
+        view.and_then(|view| self.document.buffer_views.get(view.0)).is_some_and(|view| {
+            matches!(self.data.get(view.buffer.0), Some(None))
+                && view.extensions.is_some_and(|marks| marks.meshopt.is_some())
         })
-    }
-
-    /// Counts `numbers` against the file's allowance.
-    pub fn spend(&self, numbers: usize) -> Result<()> {
-        let left = self.numbers_left.get().checked_sub(numbers);
-        let too_many = || Error::over_limit("numbers in meshes and clips", MOST_NUMBERS);
-        self.numbers_left.set(left.ok_or_else(too_many)?);
-        Ok(())
     }
 
     /// The accessor's elements of `N` numbers each, with normalised integers scaled to ±1.
@@ -80,7 +65,8 @@ impl<'a> Buffers<'a> {
         self.read(accessor, |number| number as f32)
     }
 
-    /// The accessor's elements of `N` numbers each, passed through `convert`.
+    /// The accessor's elements of `N` numbers each, passed through `convert`. Its count is
+    /// trusted, so [`cost::check`](super::cost::check) comes first.
     pub fn read<T: Copy, const N: usize>(
         &self,
         accessor: usize,
@@ -92,20 +78,17 @@ impl<'a> Buffers<'a> {
 
     fn decode<T: Copy, const N: usize>(
         &self,
-        accessor: &gltf::json::Accessor,
+        accessor: &Accessor,
         convert: fn(f64) -> T,
     ) -> Result<Vec<[T; N]>> {
-        let (Checked::Valid(component), Checked::Valid(shape)) =
-            (&accessor.component_type, accessor.type_)
-        else {
+        let Checked::Valid(shape) = accessor.shape else {
             return Err(Error::invalid("its type is not one of glTF's"));
         };
         if shape.multiplicity() != N {
             let cause = format!("its elements have {} numbers, not {N}", shape.multiplicity());
             return Err(Error::invalid(cause));
         }
-        let (kind, count) = (component.0, size(accessor.count.0));
-        self.spend(count.saturating_mul(N))?;
+        let (kind, count) = (component(accessor.component_type)?, accessor.count.0);
         let element = |bytes: &[u8]| {
             std::array::from_fn(|n| {
                 convert(number(&bytes[n * kind.size()..], kind, accessor.normalized))
@@ -114,8 +97,7 @@ impl<'a> Buffers<'a> {
         let width = N * kind.size();
         let mut elements: Vec<[T; N]> = match accessor.buffer_view {
             Some(view) => {
-                let offset = accessor.byte_offset.map_or(0, |offset| offset.0);
-                self.elements(view.value(), offset, count, width)?.map(element).collect()
+                self.elements(view.0, accessor.byte_offset.0, count, width)?.map(element).collect()
             }
             None => vec![[convert(0.0); N]; count],
         };
@@ -130,18 +112,14 @@ impl<'a> Buffers<'a> {
 
     fn replacements(
         &self,
-        Sparse { count, indices, values, .. }: &Sparse,
+        Sparse { count, indices, values }: &Sparse,
         width: usize,
     ) -> Result<impl Iterator<Item = (usize, &[u8])>> {
-        let Checked::Valid(kind) = indices.component_type else {
-            return Err(Error::invalid("its sparse indices' type is not one of glTF's"));
+        let kind = component(indices.component_type)?;
+        let elements = |part: &SparsePart, width| {
+            self.elements(part.buffer_view.0, part.byte_offset.0, count.0, width)
         };
-        let (kind, count) = (kind.0, size(count.0));
-        self.spend(count)?;
-        let places =
-            self.elements(indices.buffer_view.value(), indices.byte_offset.0, count, kind.size())?;
-        let values =
-            self.elements(values.buffer_view.value(), values.byte_offset.0, count, width)?;
+        let (places, values) = (elements(indices, kind.size())?, elements(values, width)?);
         Ok(places.map(move |bytes| number(bytes, kind, false) as usize).zip(values))
     }
 
@@ -149,29 +127,37 @@ impl<'a> Buffers<'a> {
     fn elements(
         &self,
         index: usize,
-        offset: u64,
+        offset: usize,
         count: usize,
         width: usize,
     ) -> Result<impl Iterator<Item = &[u8]>> {
         let view = self.document.buffer_views.fetch("buffer view", index)?;
         let fault = |cause| Error::invalid(cause).at(format_args!("buffer view {index}"));
-        self.document.buffers.fetch("buffer", view.buffer.value())?;
-        let buffer = self.data[view.buffer.value()].as_deref();
+        self.document.buffers.fetch("buffer", view.buffer.0)?;
+        let buffer = self.data[view.buffer.0].as_deref();
         let bytes = buffer
             .ok_or_else(|| fault("its buffer has no data"))?
-            .get(size(view.byte_offset.map_or(0, |offset| offset.0))..)
-            .and_then(|rest| rest.get(..size(view.byte_length.0)))
+            .get(view.byte_offset.0..)
+            .and_then(|rest| rest.get(..view.byte_length.0))
             .ok_or_else(|| fault("it runs past the end of its buffer"))?;
         let stride = view.byte_stride.map_or(0, |stride| stride.0).max(width);
         let needed =
             count.checked_sub(1).map_or(0, |n| n.saturating_mul(stride).saturating_add(width));
-        let used = bytes.get(size(offset)..).and_then(|rest| rest.get(..needed));
+        let used = bytes.get(offset..).and_then(|rest| rest.get(..needed));
         Ok(used.ok_or_else(|| fault("it is too short for the accessor"))?.chunks(stride))
     }
 }
 
-fn size(stated: u64) -> usize {
-    usize::try_from(stated).unwrap_or(usize::MAX)
+fn component(Whole(code): Whole) -> Result<ComponentType> {
+    Ok(match u32::try_from(code) {
+        Ok(accessor::BYTE) => ComponentType::I8,
+        Ok(accessor::UNSIGNED_BYTE) => ComponentType::U8,
+        Ok(accessor::SHORT) => ComponentType::I16,
+        Ok(accessor::UNSIGNED_SHORT) => ComponentType::U16,
+        Ok(accessor::UNSIGNED_INT) => ComponentType::U32,
+        Ok(accessor::FLOAT) => ComponentType::F32,
+        _ => return Err(Error::invalid(format_args!("{code} is not a component type of glTF's"))),
+    })
 }
 
 /// The little-endian number that `bytes` start with.
@@ -186,34 +172,4 @@ fn number(bytes: &[u8], kind: ComponentType, normalized: bool) -> f64 {
         ComponentType::U32 => (u32::from_le_bytes(quad()).into(), u32::MAX.into()),
     };
     if normalized { (value / most).max(-1.0) } else { value }
-}
-
-/// The bytes of a data URI, or of a file named relative to `folder`.
-pub(super) fn fetch(uri: &str, folder: Option<&Path>) -> Result<Vec<u8>> {
-    if uri.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:")) {
-        return decode_data(uri);
-    }
-    let fault = |cause| Error::invalid(format_args!("\"{uri}\" {cause}"));
-    let name = percent_decode_str(uri).decode_utf8_lossy().replace('\\', "/");
-    // Windows reaches another machine through a path that starts with two slashes.
-    if name.contains("://") || name.starts_with("//") {
-        return Err(fault("is not a relative path, and Sinew fetches nothing from the network"));
-    }
-    let folder = folder.ok_or_else(|| fault("is another file; load the model by its path"))?;
-    // Some exporters do not escape names, so a percent sign may be just that.
-    let path = [folder.join(&name), folder.join(uri)].into_iter().find(|path| path.is_file());
-    let path = path.ok_or_else(|| fault("is missing; it belongs beside the model"))?;
-    text::read_bytes(&path, MOST_MODEL_BYTES)
-}
-
-fn decode_data(uri: &str) -> Result<Vec<u8>> {
-    let (header, data) = uri.split_once(',').unwrap_or((uri, ""));
-    let mut bytes: Vec<u8> = percent_decode_str(data).collect();
-    if !header.to_ascii_lowercase().ends_with(";base64") {
-        return Ok(bytes);
-    }
-    bytes.retain(|byte| !byte.is_ascii_whitespace() && *byte != b'=');
-    base64::engine::general_purpose::STANDARD_NO_PAD
-        .decode(bytes)
-        .map_err(|error| Error::invalid(format_args!("its data URI is not base64: {error}")))
 }

@@ -1,10 +1,10 @@
 //! The JSON and binary parts of a file.
 
-use crate::formats::text;
+use crate::formats::text::{self, Text};
 use crate::{Error, Result};
 
 pub(super) struct Container<'a> {
-    pub json: String,
+    pub json: Text<'a>,
     /// A `.glb`'s own buffer.
     pub binary: Option<&'a [u8]>,
 }
@@ -12,7 +12,7 @@ pub(super) struct Container<'a> {
 impl<'a> Container<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         if !bytes.starts_with(b"glTF") {
-            return Ok(Self { json: text::decode(bytes), binary: None });
+            return Ok(Self { json: text::decode(bytes)?, binary: None });
         }
         let version = word(bytes, 4)?;
         if version != 2 {
@@ -31,7 +31,7 @@ impl<'a> Container<'a> {
             start += 8 + chunk.len();
         }
         let json = json.ok_or_else(|| Error::invalid("the file has no JSON chunk"))?;
-        Ok(Self { json: text::decode(json), binary })
+        Ok(Self { json: text::decode(json)?, binary })
     }
 }
 
@@ -48,7 +48,7 @@ pub(super) fn pack(json: Vec<u8>, binary: Vec<u8>) -> Result<Vec<u8>> {
 
 pub(super) fn unsupported_version(version: impl std::fmt::Display) -> Error {
     Error::invalid(format_args!(
-        "this is glTF {version}, and Sinew reads glTF 2; export it as that"
+        "this is glTF {version}, and Sinew reads glTF 2.0; export it as that"
     ))
 }
 

@@ -1,40 +1,76 @@
-//! The parts of a glTF's JSON that concern a ragdoll.
+//! The parts of a glTF's JSON that concern a ragdoll. The rest is passed over, faults and all.
 
 use std::fmt;
-use std::marker::PhantomData;
 
-use gltf::json;
+use gltf::json::accessor::Type;
+use gltf::json::animation::{Interpolation, Property};
+use gltf::json::mesh::Semantic;
 use gltf::json::validation::Checked;
-use serde::de::{self, SeqAccess, Visitor};
+use serde::de::{IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use super::container::unsupported_version;
+use super::json::{self, Link, List, Whole};
 use super::vrm;
 use crate::{Error, Result};
 
-/// The most nodes, accessors or other objects of one kind.
-const MOST_ITEMS: usize = 500_000;
+/// Sets of four joints that are read for each vertex.
+const MOST_JOINT_SETS: u32 = 16;
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct Document {
-    pub accessors: List<json::Accessor>,
+    asset: Option<Asset>,
+    pub accessors: List<Accessor>,
     pub animations: List<Animation>,
-    pub buffers: List<json::Buffer>,
-    pub buffer_views: List<json::buffer::View>,
-    pub meshes: List<json::Mesh>,
-    pub nodes: List<json::Node>,
-    pub scene: Option<usize>,
+    pub buffers: List<Buffer>,
+    pub buffer_views: List<View>,
+    pub meshes: List<Mesh>,
+    pub nodes: List<Node>,
+    pub scene: Link,
     pub scenes: List<Scene>,
-    pub skins: List<json::Skin>,
+    pub skins: List<Skin>,
     pub extensions: vrm::Extensions,
 }
 
-/// Unlike the `gltf` crate's, it may be empty, as the specification allows.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub(super) struct Scene {
-    pub nodes: Vec<usize>,
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Asset {
+    version: String,
+    min_version: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Accessor {
+    pub buffer_view: Option<Whole>,
+    #[serde(default)]
+    pub byte_offset: Whole,
+    pub component_type: Whole,
+    pub count: Whole,
+    #[serde(default)]
+    pub normalized: bool,
+    pub sparse: Option<Box<Sparse>>,
+    #[serde(rename = "type")]
+    pub shape: Checked<Type>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Sparse {
+    pub count: Whole,
+    pub indices: SparsePart,
+    pub values: SparsePart,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct SparsePart {
+    pub buffer_view: Whole,
+    #[serde(default)]
+    pub byte_offset: Whole,
+    /// Only the indices have one.
+    #[serde(default)]
+    pub component_type: Whole,
 }
 
 #[derive(Default, Deserialize)]
@@ -42,97 +78,163 @@ pub(super) struct Scene {
 pub(super) struct Animation {
     pub name: Option<String>,
     pub channels: List<Channel>,
-    pub samplers: List<json::animation::Sampler>,
+    pub samplers: List<Sampler>,
 }
 
 #[derive(Deserialize)]
 pub(super) struct Channel {
-    pub sampler: usize,
+    pub sampler: Whole,
     pub target: Target,
 }
 
-/// Unlike the `gltf` crate's, it may have no node, as when an extension animates a material.
 #[derive(Deserialize)]
 pub(super) struct Target {
-    pub node: Option<usize>,
-    pub path: Checked<json::animation::Property>,
+    /// None when an extension animates something else, such as a material.
+    pub node: Option<Whole>,
+    pub path: Checked<Property>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Sampler {
+    pub input: Whole,
+    pub output: Whole,
+    #[serde(default)]
+    pub interpolation: Checked<Interpolation>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(super) struct Buffer {
+    pub byte_length: Whole,
+    pub uri: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct View {
+    pub buffer: Whole,
+    pub byte_length: Whole,
+    #[serde(default)]
+    pub byte_offset: Whole,
+    pub byte_stride: Option<Whole>,
+    pub extensions: Option<Marks>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Mesh {
+    pub primitives: List<Primitive>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Primitive {
+    pub attributes: Attributes,
+    #[serde(default)]
+    pub indices: Link,
+    pub mode: Option<Whole>,
+    pub extensions: Option<Marks>,
+}
+
+/// The accessors of a primitive's positions, joints and weights.
+#[derive(Default)]
+pub(super) struct Attributes(pub Vec<(Semantic, usize)>);
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Node {
+    pub name: Option<String>,
+    pub children: List<Whole>,
+    pub camera: Option<IgnoredAny>,
+    pub mesh: Option<Whole>,
+    pub skin: Option<Whole>,
+    pub matrix: Option<[f32; 16]>,
+    pub translation: Option<[f32; 3]>,
+    pub rotation: Option<[f32; 4]>,
+    pub scale: Option<[f32; 3]>,
+    pub extensions: Option<Marks>,
+}
+
+/// The extensions of a view, a primitive or a node that matter by being there.
+#[derive(Clone, Copy, Deserialize)]
+pub(super) struct Marks {
+    #[serde(rename = "EXT_meshopt_compression", alias = "KHR_meshopt_compression")]
+    pub meshopt: Option<IgnoredAny>,
+    #[serde(rename = "KHR_draco_mesh_compression")]
+    pub draco: Option<IgnoredAny>,
+    #[serde(rename = "KHR_lights_punctual")]
+    pub light: Option<IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Scene {
+    pub nodes: List<Whole>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Skin {
+    pub joints: List<Whole>,
+    pub inverse_bind_matrices: Option<Whole>,
 }
 
 impl Document {
     pub fn parse(text: &str) -> Result<Self> {
         #[derive(Deserialize)]
         struct Header {
-            asset: Option<Asset>,
+            asset: Asset,
         }
-        #[derive(Deserialize)]
-        struct Asset {
-            version: String,
+        let not_gltf = || Error::invalid("this JSON is not glTF: it has no \"asset\"");
+        if !text.trim_start().starts_with('{') {
+            return Err(not_gltf());
         }
-        // The version comes first, because another version's fields would not parse.
-        match serde_json::from_str::<Header>(text).map_err(explain)?.asset {
-            None => Err(Error::invalid("this JSON is not glTF: it has no \"asset\"")),
-            Some(Asset { version }) if version.split('.').next() != Some("2") => {
-                Err(unsupported_version(version))
+        json::check_size(text)?;
+        let document = json::parse::<Self>(text).or_else(|error| {
+            // Another version's fields do not parse, and the version is the better explanation.
+            serde_json::from_str(text).map_or(Ok(()), |Header { asset }| asset.check())?;
+            Err::<_, Error>(error)
+        })?;
+        document.asset.as_ref().ok_or_else(not_gltf)?.check()?;
+        Ok(document)
+    }
+}
+
+impl Asset {
+    /// Any 2.x can be read as 2.0, unless it says otherwise.
+    fn check(&self) -> Result<()> {
+        match self.min_version.as_deref() {
+            _ if self.version.split('.').next() != Some("2") => {
+                Err(unsupported_version(&self.version))
             }
-            Some(_) => serde_json::from_str(text).map_err(explain),
+            None | Some("2.0") => Ok(()),
+            Some(least) => Err(unsupported_version(least)),
         }
     }
 }
 
-pub(super) fn explain(error: serde_json::Error) -> Error {
-    let place = format!("line {}, column {}", error.line(), error.column());
-    let message = error.to_string();
-    let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-    Error::invalid(if error.is_eof() { "the file is truncated" } else { cause }).at(place)
-}
-
-/// A JSON array of bounded length, whose items are fetched by indices that may be wrong.
-pub(super) struct List<T>(Vec<T>);
-
-impl<T> List<T> {
-    /// The item at `index`. `what` names it in the error.
-    pub fn fetch(&self, what: &str, index: usize) -> Result<&T> {
-        self.0.get(index).ok_or_else(|| Error::out_of_range(what, index, self.0.len()))
-    }
-}
-
-impl<T> Default for List<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<T> std::ops::Deref for List<T> {
-    type Target = [T];
-
-    fn deref(&self) -> &[T] {
-        &self.0
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
+impl<'de> Deserialize<'de> for Attributes {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_seq(ListVisitor(PhantomData))
+        input.deserialize_map(Self::default())
     }
 }
 
-struct ListVisitor<T>(PhantomData<T>);
-
-impl<'de, T: Deserialize<'de>> Visitor<'de> for ListVisitor<T> {
-    type Value = List<T>;
+impl<'de> Visitor<'de> for Attributes {
+    type Value = Self;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("an array")
+        out.write_str("an object")
     }
 
-    fn visit_seq<Items: SeqAccess<'de>>(self, mut items: Items) -> Result<List<T>, Items::Error> {
-        let mut list = Vec::new();
-        while let Some(item) = items.next_element()? {
-            if list.len() == MOST_ITEMS {
-                return Err(de::Error::custom(Error::over_limit("items in a list", MOST_ITEMS)));
+    fn visit_map<Fields: MapAccess<'de>>(mut self, mut all: Fields) -> Result<Self, Fields::Error> {
+        use Semantic::{Joints, Positions, Weights};
+        while let Some((name, Link(accessor))) = all.next_entry()? {
+            if let Checked::Valid(
+                name @ (Positions | Joints(..MOST_JOINT_SETS) | Weights(..MOST_JOINT_SETS)),
+            ) = name
+            {
+                self.0.retain(|(earlier, _)| *earlier != name);
+                self.0.extend(accessor.map(|accessor| (name, accessor)));
             }
-            list.push(item);
         }
-        Ok(List(list))
+        Ok(self)
     }
 }

@@ -3,11 +3,10 @@
 use std::collections::hash_map::{Entry, HashMap};
 
 use glam::{Affine3A, Mat4, Vec3};
-use gltf::json::mesh::{Mode, Primitive, Semantic};
-use gltf::json::validation::Checked::Valid;
+use gltf::json::mesh::{Semantic, TRIANGLE_FAN, TRIANGLE_STRIP, TRIANGLES};
 
 use super::buffers::Buffers;
-use super::document::Document;
+use super::document::{Document, Primitive};
 use super::nodes::Rig;
 use crate::skeleton::{Binding, ModelBuilder};
 use crate::{Error, Result};
@@ -23,20 +22,17 @@ pub(super) fn add_all(
 ) -> Result<Option<String>> {
     let mut skins: HashMap<usize, Joints> = HashMap::new();
     let mut compression = None;
-    for &index in &rig.scene {
-        let node = &document.nodes[index];
-        let Some(mesh) = node.mesh.map(|mesh| mesh.value()) else { continue };
-        let joints = match node.skin.map(|skin| skins.entry(skin.value())) {
+    for (index, node, mesh) in rig.meshes(document) {
+        let joints = match node.skin.map(|skin| skins.entry(skin.0)) {
             Some(Entry::Occupied(known)) => &known.into_mut()[..],
             Some(Entry::Vacant(new)) => {
                 let skin = *new.key();
                 let joints = read_skin(document, buffers, rig, skin);
                 new.insert(joints.map_err(|error| error.at(format_args!("skin {skin}")))?)
             }
-            None if rig.bone(index).is_some() => &[],
-            None => continue,
+            None => &[],
         };
-        for primitive in &document.meshes.fetch("mesh", mesh)?.primitives {
+        for primitive in document.meshes.fetch("mesh", mesh)?.primitives.iter() {
             match compression_of(primitive, buffers) {
                 Some(method) => compression = Some(method),
                 None => add(primitive, joints, rig.bone(index), buffers, builder)
@@ -51,7 +47,7 @@ pub(super) fn add_all(
 
 fn read_skin(document: &Document, buffers: &Buffers<'_>, rig: &Rig, skin: usize) -> Result<Joints> {
     let skin = document.skins.fetch("skin", skin)?;
-    let matrices = match skin.inverse_bind_matrices.map(|accessor| accessor.value()) {
+    let matrices = match skin.inverse_bind_matrices.map(|accessor| accessor.0) {
         Some(accessor) if buffers.is_compressed(accessor) => return Ok(Vec::new()),
         Some(accessor) => buffers.floats::<16>(accessor)?,
         None => vec![Mat4::IDENTITY.to_cols_array(); skin.joints.len()],
@@ -62,17 +58,17 @@ fn read_skin(document: &Document, buffers: &Buffers<'_>, rig: &Rig, skin: usize)
             "{joints} joints have {matrices} inverse bind matrices"
         )));
     }
-    let bones = skin.joints.iter().filter_map(|joint| rig.bone(joint.value()));
+    let bones = skin.joints.iter().filter_map(|joint| rig.bone(joint.0));
     Ok(bones.zip(matrices.iter().map(|m| Affine3A::from_mat4(Mat4::from_cols_array(m)))).collect())
 }
 
 fn compression_of(primitive: &Primitive, buffers: &Buffers<'_>) -> Option<&'static str> {
-    let mut accessors = primitive.attributes.values().chain(&primitive.indices);
-    let extensions = primitive.extensions.as_ref();
-    if extensions.is_some_and(|all| all.others.contains_key("KHR_draco_mesh_compression")) {
+    let attributes = primitive.attributes.0.iter().map(|&(_, accessor)| accessor);
+    let mut accessors = attributes.chain(primitive.indices.0);
+    if primitive.extensions.is_some_and(|marks| marks.draco.is_some()) {
         Some("Draco")
     } else {
-        accessors.any(|accessor| buffers.is_compressed(accessor.value())).then_some("meshopt")
+        accessors.any(|accessor| buffers.is_compressed(accessor)).then_some("meshopt")
     }
 }
 
@@ -83,8 +79,6 @@ fn add(
     buffers: &Buffers<'_>,
     builder: &mut ModelBuilder,
 ) -> Result<()> {
-    // Many nodes can share one mesh of many tiny primitives, each with its own copy of the joints.
-    buffers.spend(64 + 16 * joints.len())?;
     let Some(accessor) = attribute(primitive, Semantic::Positions) else { return Ok(()) };
     let positions: Vec<Vec3> = buffers.floats(accessor)?.into_iter().map(Vec3::from).collect();
     let triangles = triangles(primitive, positions.len(), buffers)?;
@@ -99,7 +93,7 @@ fn add(
 }
 
 fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<usize> {
-    primitive.attributes.get(&Valid(semantic)).map(|accessor| accessor.value())
+    primitive.attributes.0.iter().find(|(name, _)| *name == semantic).map(|&(_, accessor)| accessor)
 }
 
 struct Influences {
@@ -137,18 +131,15 @@ fn triangles(
     vertices: usize,
     buffers: &Buffers<'_>,
 ) -> Result<Vec<[u32; 3]>> {
-    let indices = match primitive.indices {
-        Some(accessor) => buffers.read::<_, 1>(accessor.value(), |n| n as u32)?.into_flattened(),
+    let indices = match primitive.indices.0 {
+        Some(accessor) => buffers.read::<_, 1>(accessor, |n| n as u32)?.into_flattened(),
         None => (0..vertices as u32).collect(),
     };
-    if primitive.mode != Valid(Mode::Triangles) {
-        buffers.spend(3 * indices.len())?;
-    }
     let runs = indices.windows(3);
-    Ok(match primitive.mode {
-        Valid(Mode::Triangles) => indices.as_chunks().0.to_vec(),
-        Valid(Mode::TriangleStrip) => runs.map(|run| [run[0], run[1], run[2]]).collect(),
-        Valid(Mode::TriangleFan) => runs.map(|run| [indices[0], run[1], run[2]]).collect(),
+    Ok(match primitive.mode.map_or(Ok(TRIANGLES), |mode| mode.0.try_into()) {
+        Ok(TRIANGLES) => indices.as_chunks().0.to_vec(),
+        Ok(TRIANGLE_STRIP) => runs.map(|run| [run[0], run[1], run[2]]).collect(),
+        Ok(TRIANGLE_FAN) => runs.map(|run| [indices[0], run[1], run[2]]).collect(),
         _ => Vec::new(),
     })
 }

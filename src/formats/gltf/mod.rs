@@ -1,19 +1,24 @@
 //! glTF 2.0, binary or not, and VRM on top of it.
 //!
-//! The `gltf` crate's JSON types are used without its wrappers, which panic on a bad index and
-//! refuse a file for faults in materials or extensions that a ragdoll has no use for.
+//! The `gltf` crate's document is not used: it panics on a bad index, holds JSON of any size, and
+//! refuses a file for faults in materials or extensions that a ragdoll has no use for.
 
 mod animation;
 pub(super) mod bake;
 mod buffers;
 mod container;
+mod cost;
 mod document;
+mod json;
 mod mesh;
 mod nodes;
 mod springs;
+mod uri;
 mod vrm;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
 
 use self::buffers::Buffers;
 use self::container::Container;
@@ -25,19 +30,36 @@ use crate::skeleton::{Model, ModelBuilder};
 /// Reads a model. External buffers are sought in `folder`.
 pub(super) fn read(bytes: &[u8], folder: Option<&Path>) -> Result<Model> {
     let container = Container::open(bytes)?;
-    let document = Document::parse(&container.json)?;
-    let buffers = Buffers::load(&document, container.binary, folder)?;
+    let document = Document::parse(&container.json.text)?;
     let humanoid = vrm::humanoid_nodes(&document)?;
     let chains = springs::read(&document)?;
     let required = humanoid.iter().map(|&(_, node)| node).chain(springs::nodes(&chains));
     let (rig, bones) = Rig::select(&document, required)?;
     let mut builder = ModelBuilder::new(bones)?;
+    cost::check(&document, &rig)?;
+    let buffers = Buffers::load(&document, container.binary, folder)?;
     let roles = humanoid.iter().filter_map(|&(role, node)| Some((role, rig.bone(node)?)));
     builder.set_roles(roles.collect());
     let mesh_note = mesh::add_all(&document, &buffers, &rig, &mut builder)?;
     let clip_note = animation::add_all(&document, &buffers, &rig, &mut builder)?;
     let mut model = builder.build();
     model.springs = springs::onto_bones(chains, &rig).into();
-    model.notes.extend(mesh_note.into_iter().chain(clip_note));
+    model.notes.extend([container.json.note, mesh_note, clip_note].into_iter().flatten());
     Ok(model)
+}
+
+/// The buffers and images that a file keeps in or near `folder`.
+pub(super) fn parts(bytes: &[u8], folder: &Path) -> Result<Vec<PathBuf>> {
+    #[derive(Default, Deserialize)]
+    #[serde(default)]
+    struct Parts {
+        buffers: json::List<document::Buffer>,
+        images: json::List<document::Buffer>,
+    }
+    let Parts { buffers, images } = json::parse(&Container::open(bytes)?.json.text)?;
+    let uris = buffers.iter().chain(images.iter()).filter_map(|part| part.uri.as_deref());
+    Ok(uris
+        .filter(|uri| !uri::is_data(uri))
+        .filter_map(|uri| uri::find(uri, Some(folder)).ok())
+        .collect())
 }

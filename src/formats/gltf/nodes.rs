@@ -1,9 +1,10 @@
 //! Which of a file's nodes are the character's bones.
 
 use glam::{Affine3A, Mat4, Quat, Vec4};
-use gltf::json::Node;
 
-use super::document::Document;
+use super::document::{Document, Node};
+use super::json::Whole;
+use crate::formats::bounded;
 use crate::math::LocalTransform;
 use crate::skeleton::Bone;
 use crate::{Error, Result};
@@ -11,7 +12,7 @@ use crate::{Error, Result};
 /// The character's place among a file's nodes.
 pub(super) struct Rig {
     /// The nodes of the scene that holds the character.
-    pub scene: Vec<usize>,
+    scene: Vec<usize>,
     bone_of_node: Vec<Option<usize>>,
 }
 
@@ -37,7 +38,8 @@ impl Rig {
         for &index in forest.order.iter().filter(|&&node| kept[node]) {
             let node = &document.nodes[index];
             let parent = forest.parents[index].and_then(|parent| bone_of_node[parent]);
-            let bone = Bone::new(node.name.clone().unwrap_or_default(), parent, transform(node));
+            let name = bounded::name(node.name.as_deref().unwrap_or_default())?;
+            let bone = Bone::new(name, parent, transform(node));
             bone_of_node[index] = Some(bones.len());
             bones.push(Bone { node: Some(index), ..bone });
         }
@@ -45,6 +47,21 @@ impl Rig {
             return Err(Error::invalid("the file has no nodes to make a character of"));
         }
         Ok((Self { scene, bone_of_node }, bones))
+    }
+
+    /// The character's nodes that have a mesh: each one's index, itself, and its mesh's index.
+    pub fn meshes<'a>(
+        &self,
+        document: &'a Document,
+    ) -> impl Iterator<Item = (usize, &'a Node, usize)> {
+        self.scene.iter().filter_map(move |&index| {
+            let node = &document.nodes[index];
+            (node.skin.is_some() || self.bone(index).is_some()).then_some((
+                index,
+                node,
+                node.mesh?.0,
+            ))
+        })
     }
 
     /// The bone made from `node`.
@@ -94,9 +111,9 @@ impl Forest {
     }
 
     /// Every node of the trees that hold `nodes`.
-    fn trees(&self, nodes: &[usize]) -> Vec<usize> {
+    fn trees(&self, nodes: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut wanted = vec![false; self.roots.len()];
-        for &node in nodes {
+        for node in nodes {
             wanted[self.roots[node]] = true;
         }
         self.order.iter().copied().filter(|&node| wanted[self.roots[node]]).collect()
@@ -127,37 +144,38 @@ impl Forest {
 }
 
 fn children(node: &Node) -> impl DoubleEndedIterator<Item = usize> {
-    node.children.iter().flatten().map(|child| child.value())
+    node.children.iter().map(|child| child.0)
 }
 
 fn is_camera_or_light(node: &Node) -> bool {
-    // The light has a field of its own or not, by which features of `gltf` Bevy has turned on.
-    let extensions = || serde_json::to_value(node.extensions.as_ref()?).ok();
-    node.camera.is_some()
-        || extensions().is_some_and(|all| all.get("KHR_lights_punctual").is_some())
+    node.camera.is_some() || node.extensions.is_some_and(|marks| marks.light.is_some())
 }
 
 /// The default scene's nodes, unless it is empty or only another scene has a skin.
 fn choose_scene(document: &Document, forest: &Forest) -> Result<Vec<usize>> {
-    let default = document.scene.map(|index| document.scenes.fetch("scene", index)).transpose()?;
+    let default =
+        document.scene.0.map(|index| document.scenes.fetch("scene", index)).transpose()?;
     let mut has_skin = vec![false; document.nodes.len()];
     for (index, node) in document.nodes.iter().enumerate() {
         has_skin[forest.roots[index]] |= node.skin.is_some();
     }
-    let scenes = || default.into_iter().chain(document.scenes.iter()).map(|scene| &scene.nodes);
-    for &node in scenes().flatten() {
+    let scenes = || default.into_iter().chain(document.scenes.iter()).map(|scene| &*scene.nodes);
+    for &Whole(node) in scenes().flatten() {
         document.nodes.fetch("node", node).map_err(|error| error.at("scenes"))?;
     }
     let chosen = scenes()
-        .find(|nodes| nodes.iter().any(|&node| has_skin[forest.roots[node]]))
+        .find(|nodes| nodes.iter().any(|node| has_skin[forest.roots[node.0]]))
         .or_else(|| scenes().find(|nodes| !nodes.is_empty()));
-    Ok(chosen.map_or_else(|| forest.order.clone(), |nodes| forest.trees(nodes)))
+    Ok(chosen.map_or_else(
+        || forest.order.clone(),
+        |nodes| forest.trees(nodes.iter().map(|node| node.0)),
+    ))
 }
 
 /// The joints of the skins that `scene` uses, or of every skin if it has a skeleton and no mesh.
 fn joints(document: &Document, scene: &[usize]) -> Result<Vec<usize>> {
     let nodes = || scene.iter().map(|&node| &document.nodes[node]);
-    let mut skins: Vec<usize> = nodes().filter_map(|node| Some(node.skin?.value())).collect();
+    let mut skins: Vec<usize> = nodes().filter_map(|node| Some(node.skin?.0)).collect();
     if nodes().all(|node| node.mesh.is_none()) {
         skins.extend(0..document.skins.len());
     }
@@ -165,10 +183,10 @@ fn joints(document: &Document, scene: &[usize]) -> Result<Vec<usize>> {
     skins.dedup();
     let mut joints = Vec::new();
     for skin in skins {
-        for joint in &document.skins.fetch("skin", skin)?.joints {
+        for joint in document.skins.fetch("skin", skin)?.joints.iter() {
             let place = |error: Error| error.at(format_args!("skin {skin}"));
-            document.nodes.fetch("joint node", joint.value()).map_err(place)?;
-            joints.push(joint.value());
+            document.nodes.fetch("joint node", joint.0).map_err(place)?;
+            joints.push(joint.0);
         }
     }
     Ok(joints)
@@ -178,11 +196,11 @@ fn joints(document: &Document, scene: &[usize]) -> Result<Vec<usize>> {
 fn animated(document: &Document, forest: &Forest, joints: &[usize]) -> Vec<usize> {
     let mut moved = vec![false; document.nodes.len()];
     for channel in document.animations.iter().flat_map(|animation| animation.channels.iter()) {
-        if let Some(moved) = channel.target.node.and_then(|node| moved.get_mut(node)) {
+        if let Some(moved) = channel.target.node.and_then(|node| moved.get_mut(node.0)) {
             *moved = true;
         }
     }
-    forest.trees(joints).into_iter().filter(|&node| moved[node]).collect()
+    forest.trees(joints.iter().copied()).into_iter().filter(|&node| moved[node]).collect()
 }
 
 fn transform(node: &Node) -> LocalTransform {
@@ -192,10 +210,12 @@ fn transform(node: &Node) -> LocalTransform {
     {
         return LocalTransform::from_matrix(&Affine3A::from_mat4(matrix));
     }
-    let rotation = node.rotation.map_or(Vec4::W, |rotation| rotation.0.into());
+    let rotation = node.rotation.map_or(Vec4::W, Vec4::from);
+    // One that is not finite stays so, and is reported.
+    let rotation = if rotation.is_finite() { rotation.normalize_or(Vec4::W) } else { rotation };
     LocalTransform {
         translation: node.translation.unwrap_or_default().into(),
-        rotation: Quat::from_vec4(rotation.normalize_or(Vec4::W)),
+        rotation: Quat::from_vec4(rotation),
         scale: node.scale.unwrap_or([1.0; 3]).into(),
     }
 }

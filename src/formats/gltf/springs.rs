@@ -3,7 +3,8 @@
 use glam::Vec3;
 use serde::Deserialize;
 
-use super::document::{Document, List};
+use super::document::Document;
+use super::json::{Link, List, Whole};
 use super::nodes::Rig;
 use crate::skeleton::springs::{SpringChain, SpringCollider, SpringJoint};
 use crate::{Error, Result};
@@ -21,7 +22,7 @@ pub(super) struct Springs {
 
 #[derive(Deserialize)]
 struct Collider {
-    node: usize,
+    node: Whole,
     #[serde(default)]
     shape: Shapes,
 }
@@ -43,21 +44,21 @@ struct Shape {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Group {
-    colliders: Vec<usize>,
+    colliders: List<Whole>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 struct Spring {
     joints: List<Joint>,
-    collider_groups: Vec<usize>,
-    center: Option<usize>,
+    collider_groups: List<Whole>,
+    center: Link,
 }
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 struct Joint {
-    node: usize,
+    node: Whole,
     hit_radius: f32,
     stiffness: f32,
     gravity_power: f32,
@@ -68,7 +69,7 @@ struct Joint {
 impl Default for Joint {
     fn default() -> Self {
         Self {
-            node: usize::MAX,
+            node: Whole(usize::MAX),
             hit_radius: 0.0,
             stiffness: 1.0,
             gravity_power: 0.0,
@@ -78,7 +79,7 @@ impl Default for Joint {
     }
 }
 
-/// Version 0.x writes -1 for no node, and vectors as objects.
+/// Version 0.x writes vectors as objects.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct OldSprings {
@@ -94,16 +95,16 @@ struct OldSpring {
     gravity_power: f32,
     gravity_dir: Option<OldVector>,
     drag_force: Option<f32>,
-    center: Option<i64>,
+    center: Link,
     hit_radius: f32,
-    bones: Vec<i64>,
-    collider_groups: Vec<i64>,
+    bones: List<Link>,
+    collider_groups: List<Link>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct OldGroup {
-    node: i64,
+    node: Link,
     colliders: List<OldCollider>,
 }
 
@@ -157,16 +158,14 @@ pub(super) fn onto_bones(mut chains: Vec<SpringChain>, rig: &Rig) -> Vec<SpringC
 
 fn bounded<T>(items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
     let items: Vec<T> = items.take(MOST_CHAINS + 1).collect::<Result<_>>()?;
-    if items.len() > MOST_CHAINS {
-        return Err(Error::over_limit("chains, or colliders for one chain,", MOST_CHAINS));
-    }
+    Error::check_limit("chains, or colliders for one chain,", items.len(), MOST_CHAINS)?;
     Ok(items)
 }
 
 impl Joint {
     fn convert(&self) -> SpringJoint {
         SpringJoint {
-            bone: self.node,
+            bone: self.node.0,
             stiffness: self.stiffness.max(0.0),
             gravity: self.gravity_dir * self.gravity_power,
             drag: self.drag_force.clamp(0.0, 1.0),
@@ -177,22 +176,23 @@ impl Joint {
 
 impl Springs {
     fn chain(&self, spring: &Spring) -> Result<SpringChain> {
-        let group = |&index: &usize| self.collider_groups.fetch("collider group", index);
+        let group = |&Whole(index): &Whole| self.collider_groups.fetch("collider group", index);
         let groups = bounded(spring.collider_groups.iter().map(group))?;
-        let members = groups.iter().flat_map(|group| &group.colliders);
-        let colliders = bounded(members.map(|&index| self.colliders.fetch("collider", index)))?;
+        let members = groups.iter().flat_map(|group| group.colliders.iter());
+        let colliders =
+            bounded(members.map(|&Whole(index)| self.colliders.fetch("collider", index)))?;
         let convert = |Collider { node, shape }: &Collider| {
             let sphere = shape.sphere.as_ref().map(|ball| ([ball.offset; 2], ball.radius));
             let capsule =
                 shape.capsule.as_ref().map(|pill| ([pill.offset, pill.tail], pill.radius));
-            sphere.or(capsule).map(|(ends, radius)| SpringCollider { bone: *node, ends, radius })
+            sphere.or(capsule).map(|(ends, radius)| SpringCollider { bone: node.0, ends, radius })
         };
         let mut joints: Vec<_> = spring.joints.iter().map(Joint::convert).collect();
         Ok(SpringChain {
             tail: joints.pop().map(|joint| joint.bone),
             joints,
             colliders: colliders.into_iter().filter_map(convert).collect(),
-            is_centered: spring.center.is_some(),
+            is_centered: spring.center.0.is_some(),
         })
     }
 }
@@ -201,7 +201,7 @@ impl OldSprings {
     fn chains(&self, spring: &OldSpring) -> impl Iterator<Item = Result<SpringChain>> {
         let usual = Joint::default();
         let joint = move |node: usize| Joint {
-            node,
+            node: Whole(node),
             hit_radius: spring.hit_radius,
             stiffness: spring.stiffiness.unwrap_or(usual.stiffness),
             gravity_power: spring.gravity_power,
@@ -210,20 +210,21 @@ impl OldSprings {
                 .map_or(usual.gravity_dir, |to| Vec3::new(to.x, to.y, to.z)),
             drag_force: spring.drag_force.unwrap_or(usual.drag_force),
         };
-        indices(&spring.bones).map(move |root| {
+        spring.bones.iter().filter_map(|root| root.0).map(move |root| {
             Ok(SpringChain {
                 joints: vec![joint(root).convert()],
                 tail: None,
                 colliders: self.colliders(spring)?,
-                is_centered: spring.center.is_some_and(|node| node >= 0),
+                is_centered: spring.center.0.is_some(),
             })
         })
     }
 
     fn colliders(&self, spring: &OldSpring) -> Result<Vec<SpringCollider>> {
         let group = |index| self.collider_groups.fetch("collider group", index);
-        let groups = bounded(indices(&spring.collider_groups).map(group))?;
-        let placed = groups.into_iter().filter_map(|g| Some((usize::try_from(g.node).ok()?, g)));
+        let groups =
+            bounded(spring.collider_groups.iter().map(|link| link.0.map(group).transpose()))?;
+        let placed = groups.into_iter().flatten().filter_map(|group| Some((group.node.0?, group)));
         bounded(placed.flat_map(|(bone, group)| {
             // These offsets were written in Unity's axes, with Z reversed.
             group.colliders.iter().map(move |&OldCollider { offset: at, radius }| {
@@ -231,8 +232,4 @@ impl OldSprings {
             })
         }))
     }
-}
-
-fn indices(signed: &[i64]) -> impl Iterator<Item = usize> {
-    signed.iter().filter_map(|&index| index.try_into().ok())
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::document::{Document, List};
+use super::document::Document;
+use super::json::{Link, List};
 use super::springs::{OldSprings, Springs};
 use crate::Result;
 use crate::skeleton::Role;
@@ -53,8 +54,7 @@ struct Humanoid<Bones: Default> {
 struct HumanBone {
     /// The role's name, in version 0.x.
     bone: String,
-    /// Version 0.x writes -1 for none.
-    node: Option<i64>,
+    node: Link,
 }
 
 /// The node that the file gives each role; empty if it is no VRM.
@@ -70,11 +70,11 @@ pub(super) fn humanoid_nodes(document: &Document) -> Result<Vec<(Role, usize)>> 
         }
         (None, None) => Vec::new(),
     };
+    let roles: BTreeMap<String, Role> =
+        Role::ALL.iter().map(|&role| (role.name().replace('_', ""), role)).collect();
     let mut nodes = Vec::new();
     for (name, bone) in named {
-        let role =
-            Role::ALL.iter().find(|role| role.name().replace('_', "").eq_ignore_ascii_case(&name));
-        if let (Some(&role), Some(Ok(node))) = (role, bone.node.map(usize::try_from)) {
+        if let (Some(&role), Some(node)) = (roles.get(&name.to_lowercase()), bone.node.0) {
             let place = format!("VRM humanoid bone \"{name}\"");
             document.nodes.fetch("node", node).map_err(|error| error.at(place))?;
             nodes.push((role, node));

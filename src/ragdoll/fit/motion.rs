@@ -11,6 +11,10 @@ use crate::skeleton::{Model, Pose};
 const SAMPLES_PER_SECOND: f32 = 30.0;
 /// Frames shared among all the clips. Gaits, which matter most, get a larger share.
 const FRAME_BUDGET: usize = 2000;
+/// Frames times bones: a huge skeleton gets fewer frames, which bounds memory.
+const BONE_BUDGET: usize = 1_000_000;
+/// The fewest frames that a clip gets. Clips for which that leaves none are passed over.
+const LEAST_SHARE: usize = 4;
 /// Frames enough to tell how two bones move together.
 const GLANCE: usize = 96;
 
@@ -34,8 +38,14 @@ impl Motion {
         let mut frames = vec![reference.to_vec(), rigid_bones(&pose)];
         let mut takes = vec![Take { frames: 1..2, is_gait: true }];
         let any_gait = model.clips.iter().any(|clip| names::is_gait(clip.name()));
-        let share = (FRAME_BUDGET / model.clips.len().max(1)).clamp(4, 400);
-        for clip in &model.clips {
+        let budget = FRAME_BUDGET.min(BONE_BUDGET / reference.len()).max(LEAST_SHARE);
+        let mut clips: Vec<_> = model.clips.iter().collect();
+        if clips.len() > budget / LEAST_SHARE {
+            clips.sort_by_cached_key(|clip| !names::is_gait(clip.name()));
+            clips.truncate(budget / LEAST_SHARE);
+        }
+        let share = (budget / clips.len().max(1)).min(400);
+        for clip in clips {
             let is_gait = !any_gait || names::is_gait(clip.name());
             let (most, rate) = if is_gait { (3 * share, 2.0) } else { (share, 1.0) };
             let steps = ((clip.duration() * SAMPLES_PER_SECOND * rate).round() as usize).min(most);

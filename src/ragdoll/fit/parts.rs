@@ -8,6 +8,7 @@ use super::anatomy::Kind;
 use super::block::{bounds, centroid};
 use super::survey::Survey;
 use super::{BodyChoices, creature, flesh, greatest, humanoid, least_by};
+use crate::ragdoll::Profile;
 use crate::{Error, Result};
 
 /// A body to be. Points are in model space at rest.
@@ -56,6 +57,7 @@ pub(super) fn choose(
     if bodies.is_empty() {
         return Err(Error::invalid("every body is removed; a ragdoll needs at least one"));
     }
+    Error::check_limit("bodies", bodies.len(), Profile::MOST_BODIES)?;
     let mut parts = in_order(survey, &link(survey, &bodies));
     flesh::share_out(survey, &mut parts);
     for index in 0..parts.len() {

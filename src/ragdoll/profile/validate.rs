@@ -1,6 +1,8 @@
 //! The checks that let the runtime trust a profile.
 
+use std::collections::HashSet;
 use std::f32::consts::{PI, TAU};
+use std::ops::RangeInclusive;
 
 use glam::Vec3;
 
@@ -8,11 +10,18 @@ use super::{BodyProfile, Joint, Profile, Shape};
 use crate::skeleton::Skeleton;
 use crate::{Error, Result};
 
+/// Metres and kilograms within which a body's inertia neither overflows nor vanishes in an `f32`.
+const LENGTHS: RangeInclusive<f32> = 1e-6..=1e5;
+const MASSES: RangeInclusive<f32> = 1e-15..=1e12;
+
 impl Profile {
+    /// The most bodies that one ragdoll may have.
+    pub const MOST_BODIES: usize = 512;
+
     /// Checks that every value is in range, that every bone is in `skeleton`, and that the bodies
     /// form one tree, parents first.
     pub fn validate(&self, skeleton: &Skeleton) -> Result<()> {
-        check_positive("height", self.height)?;
+        Self::check_height(self.height)?;
         if !(self.friction >= 0.0 && self.friction.is_finite()) {
             let cause = format!("friction must be zero or more, not {}", self.friction);
             return Err(Error::invalid(cause));
@@ -22,6 +31,7 @@ impl Profile {
         if self.bodies.is_empty() {
             return Err(Error::invalid("a ragdoll needs at least one body"));
         }
+        Error::check_limit("bodies", self.bodies.len(), Self::MOST_BODIES)?;
         let mut bones = Vec::new();
         for body in &self.bodies {
             let bone = skeleton.find(&body.bone)?;
@@ -30,7 +40,9 @@ impl Profile {
                 .map_err(|error| error.at(format_args!("body \"{}\"", body.bone)))?;
             bones.push(bone);
         }
-        for name in self.ignored_pairs.iter().flat_map(|(a, b)| [a, b]) {
+        let mut seen = HashSet::new();
+        for name in self.ignored_pairs.iter().flat_map(|(a, b)| [a, b]).filter(|n| seen.insert(*n))
+        {
             if !skeleton.find(name).is_ok_and(|bone| bones.contains(&bone)) {
                 let choices = self.bodies.iter().map(|body| body.bone.as_str());
                 return Err(Error::unknown_name("body", name, choices).at("ignored_pairs"));
@@ -38,12 +50,16 @@ impl Profile {
         }
         Ok(())
     }
+
+    pub(crate) fn check_height(metres: f32) -> Result<()> {
+        check_magnitude("height", metres, LENGTHS)
+    }
 }
 
 impl BodyProfile {
     /// Checks the values that need no skeleton.
     pub(crate) fn validate(&self) -> Result<()> {
-        check_positive("mass", self.mass)?;
+        check_magnitude("mass", self.mass, MASSES)?;
         check_shape(&self.shape)?;
         self.joint.as_ref().map_or(Ok(()), check_joint)?;
         self.gains
@@ -76,16 +92,18 @@ fn check_shape(shape: &Shape) -> Result<()> {
         Shape::Capsule { from, to, radius } => {
             check_finite("from", from)?;
             check_finite("to", to)?;
-            check_positive("radius", radius)
+            check_magnitude("radius", radius, LENGTHS)
         }
         Shape::Sphere { center, radius } => {
             check_finite("center", center)?;
-            check_positive("radius", radius)
+            check_magnitude("radius", radius, LENGTHS)
         }
         Shape::Box { center, size, rotation } => {
             check_finite("center", center)?;
             check_finite("rotation", rotation)?;
-            size.to_array().into_iter().try_for_each(|length| check_positive("size", length))
+            size.to_array()
+                .into_iter()
+                .try_for_each(|length| check_magnitude("size", length, LENGTHS))
         }
     }
 }
@@ -116,10 +134,21 @@ fn check_joint(joint: &Joint) -> Result<()> {
 }
 
 fn check_finite(name: &str, vector: Vec3) -> Result<()> {
-    if vector.length().is_finite() {
+    let most = *LENGTHS.end();
+    if vector.length() <= most {
         return Ok(());
     }
-    Err(Error::invalid(format_args!("{name} must be finite, not {vector}")))
+    Err(Error::invalid(format_args!(
+        "{name} must be finite and within {most} of zero, not {vector}"
+    )))
+}
+
+fn check_magnitude(name: &str, value: f32, range: RangeInclusive<f32>) -> Result<()> {
+    check_positive(name, value)?;
+    let (least, most) = (range.start(), range.end());
+    range.contains(&value).then_some(()).ok_or_else(|| {
+        Error::invalid(format_args!("{name} is {value:e}, but must be from {least:e} to {most:e}"))
+    })
 }
 
 pub(crate) fn check_positive(name: &str, value: f32) -> Result<()> {

@@ -1,9 +1,12 @@
 //! From a profile file and a model to a profile.
 
-use super::profile::{BodyEntry, FORMAT, JointEntry, ProfileFile};
-use crate::ragdoll::{BodyChoices, BodyProfile, FitOptions, Joint, Profile, check_positive};
+use std::collections::HashSet;
+
+use super::{BodyEntry, JointEntry, ProfileFile};
+use crate::formats::ron::Versioned;
+use crate::ragdoll::{BodyChoices, BodyProfile, FitOptions, Joint, Profile};
 use crate::skeleton::{Model, Skeleton};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 impl ProfileFile {
     pub(super) fn resolve(&self, model: &Model) -> Result<Profile> {
@@ -27,27 +30,34 @@ impl ProfileFile {
         if !self.complete {
             profile.ignore_overlaps(model);
         }
+        let found: HashSet<_> = profile.ignored_pairs.iter().cloned().collect();
         for (a, b) in &self.ignored_pairs {
             let body = |name| self.body_name(name, &profile.bodies, skeleton);
             let pair = (body(a)?, body(b)?);
-            if self.complete || !profile.ignored_pairs.contains(&pair) {
+            if !found.contains(&pair) {
                 profile.ignored_pairs.push(pair);
             }
         }
         profile.validate(skeleton)?;
+        for name in profile.reactions.get_up.clips.iter().flatten() {
+            model.clip(name).map_err(|error| self.locate(error, name))?;
+        }
+        let scaled = profile.clone().with_height(model.height());
+        for body in &scaled.bodies {
+            let place = |error: Error| self.in_body(error.at("at the model's height"), &body.bone);
+            body.validate().map_err(place)?;
+        }
         Ok(profile)
     }
 
     fn check_header(&self) -> Result<()> {
-        if self.format > FORMAT {
-            return Err(ErrorKind::NewerFormat { found: self.format, supported: FORMAT }.into());
-        }
+        Self::check_format(self.format)?;
         if self.complete && !(self.remove.is_empty() && self.fit == FitOptions::default()) {
             return Err(Error::invalid(
                 "a complete profile is not fitted, so `remove` and fit options do not apply to it",
             ));
         }
-        self.height.map_or(Ok(()), |height| check_positive("height", height))
+        self.height.map_or(Ok(()), Profile::check_height)
     }
 
     /// The fit at the file's own height, so that fitted and stated values agree in scale.
@@ -116,9 +126,11 @@ impl ProfileFile {
         let mut sorted: Vec<BodyProfile> = Vec::new();
         let holds =
             |bodies: &[BodyProfile], name: &String| bodies.iter().any(|body| body.bone == *name);
+        let mut placed = HashSet::new();
         while let Some(next) = waiting.iter().position(|body| {
-            body.parent.as_ref().map_or(sorted.is_empty(), |parent| holds(&sorted, parent))
+            body.parent.as_ref().map_or(sorted.is_empty(), |parent| placed.contains(parent))
         }) {
+            placed.insert(waiting[next].bone.clone());
             sorted.push(waiting.remove(next));
         }
         let is_cause =

@@ -1,20 +1,19 @@
 //! The `.ragdoll.ron` file: a whole profile, or changes to the fitted one.
 
+mod entry;
+mod resolve;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use super::{ron, save_atomically, text};
-use crate::ragdoll::{
-    BodyProfile, Drive, FitOptions, Gains, Limits, Profile, ReactionSettings, Shape,
-};
+pub use self::entry::{BodyEntry, JointEntry};
+use super::ron::{self, Versioned, is_default};
+use super::{bounded, input, save_atomically, text};
+use crate::ragdoll::{Drive, FitOptions, Gains, Profile, ReactionSettings};
 use crate::skeleton::Model;
 use crate::{Error, Result};
-
-/// The newest format that this release reads, and the one that it writes.
-pub(super) const FORMAT: u32 = 1;
 
 /// A `.ragdoll.ron` file as it is written, before there is a model to [`apply`](Self::apply) it to.
 ///
@@ -51,6 +50,7 @@ pub struct ProfileFile {
     pub self_collision: Option<bool>,
     /// Bodies to change. A bone that the fit gives no body gets one by being listed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(deserialize_with = "bounded::list::<{ Profile::MOST_BODIES }, _, _>")]
     pub bodies: Vec<BodyEntry>,
     /// Bones that get no body. Their flesh and their children go to the body above.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -65,55 +65,20 @@ pub struct ProfileFile {
     text: Option<Arc<str>>,
 }
 
-/// What a [`ProfileFile`] says of one body. The fields are those of [`BodyProfile`].
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename = "Body")]
-#[non_exhaustive]
-pub struct BodyEntry {
-    /// A bone's name or role.
-    pub bone: String,
-    /// The bone of the body that it hangs from.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub parent: Option<String>,
-    /// Kilograms.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub mass: Option<f32>,
-    /// The collider.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub shape: Option<Shape>,
-    /// The joint's axes and limits.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub joint: Option<JointEntry>,
-    /// Gains for this body alone.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub gains: Option<Gains>,
-}
+impl Versioned for ProfileFile {
+    const FORMAT: u32 = 1;
+    const EXAMPLE: &str = "(format: 1)";
 
-/// What a [`ProfileFile`] says of one joint. The fields are those of [`Joint`](crate::ragdoll::Joint).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields, rename = "Joint")]
-#[non_exhaustive]
-pub struct JointEntry {
-    /// The direction along the limb, in the bone's axes.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub twist_axis: Option<Vec3>,
-    /// The axis that the joint mainly bends about, in the bone's axes.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub bend_axis: Option<Vec3>,
-    /// How far it turns.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub limits: Option<Limits>,
-}
-
-fn is_default(options: &FitOptions) -> bool {
-    *options == FitOptions::default()
+    fn format(&self) -> u32 {
+        self.format
+    }
 }
 
 impl Default for ProfileFile {
     /// A file that changes nothing.
     fn default() -> Self {
         Self {
-            format: FORMAT,
+            format: Self::FORMAT,
             complete: false,
             height: None,
             fit: FitOptions::default(),
@@ -134,27 +99,19 @@ impl Default for ProfileFile {
 impl ProfileFile {
     /// Parses RON. Names and ranges are checked by [`apply`](Self::apply).
     pub fn parse(text: &str) -> Result<Self> {
-        let text = text.trim_start_matches('\u{feff}');
-        if text.trim().is_empty() {
-            return Err(Error::invalid("the file is empty; the shortest profile is `(format: 1)`"));
-        }
-        ron::check_format(text, FORMAT)?;
         Ok(Self { text: Some(text.into()), ..ron::parse(text)? })
     }
 
     /// Parses a file's contents, in any common text encoding. Errors, now and later, name `path`.
     pub fn from_bytes(bytes: &[u8], path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse_named(&text::decode(bytes), path.as_ref())
+        let path = path.as_ref();
+        let file = text::decode(bytes).and_then(|decoded| Self::parse(&decoded.text));
+        Ok(Self { path: Some(path.into()), ..file.map_err(|error| error.in_file(path))? })
     }
 
     /// Reads and parses a file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse_named(&text::read(path.as_ref())?, path.as_ref())
-    }
-
-    fn parse_named(text: &str, path: &Path) -> Result<Self> {
-        let file = Self::parse(text).map_err(|error| error.in_file(path))?;
-        Ok(Self { path: Some(path.into()), ..file })
+        Self::from_bytes(&input::read(path.as_ref(), ron::MOST_BYTES)?, path)
     }
 
     /// The validated profile that this file gives `model`.
@@ -166,34 +123,10 @@ impl ProfileFile {
     }
 
     /// Places `error` at the line that first mentions `name`.
-    pub(super) fn locate(&self, error: Error, name: &str) -> Error {
+    fn locate(&self, error: Error, name: &str) -> Error {
         match self.text.as_ref().and_then(|text| ron::line_of(text, name)) {
             Some(line) => error.at(format_args!("line {line}")),
             None => error,
-        }
-    }
-}
-
-impl BodyEntry {
-    /// An entry that gives `bone` a body and leaves the rest to the fit.
-    pub fn new(bone: impl Into<String>) -> Self {
-        Self { bone: bone.into(), parent: None, mass: None, shape: None, joint: None, gains: None }
-    }
-}
-
-impl From<&BodyProfile> for BodyEntry {
-    fn from(body: &BodyProfile) -> Self {
-        Self {
-            bone: body.bone.clone(),
-            parent: body.parent.clone(),
-            mass: Some(body.mass),
-            shape: Some(body.shape),
-            joint: body.joint.map(|joint| JointEntry {
-                twist_axis: Some(joint.twist_axis),
-                bend_axis: Some(joint.bend_axis),
-                limits: Some(joint.limits),
-            }),
-            gains: body.gains,
         }
     }
 }

@@ -1,0 +1,63 @@
+//! How much a file would decode to. Accessors can share bytes or have none, and nodes can share
+//! meshes, so the file's size does not bound it.
+
+use gltf::json::mesh::TRIANGLES;
+use gltf::json::validation::Checked;
+
+use super::document::{Document, Primitive};
+use super::nodes::Rig;
+use crate::{Error, Result};
+
+/// The most numbers in one file's meshes and clips.
+const MOST_NUMBERS: usize = 50_000_000;
+/// What a primitive or a track costs besides its data, in numbers.
+const OVERHEAD: usize = 64;
+
+/// Fails if the character's meshes and clips hold too much. Nothing is decoded, and an index that
+/// is out of range is left for the reader to report.
+pub(super) fn check(document: &Document, rig: &Rig) -> Result<()> {
+    meshes(document, rig).chain(clips(document, rig)).try_fold(0, |total: usize, numbers| {
+        let total = total.saturating_add(numbers);
+        Error::check_limit("numbers in meshes and clips", total, MOST_NUMBERS).map(|()| total)
+    })?;
+    Ok(())
+}
+
+fn meshes(document: &Document, rig: &Rig) -> impl Iterator<Item = usize> {
+    rig.meshes(document).flat_map(move |(_, node, mesh)| {
+        let skin = node.skin.and_then(|skin| document.skins.get(skin.0));
+        let matrices = skin.and_then(|skin| skin.inverse_bind_matrices);
+        // Each primitive gets its own copy of the joints.
+        let joints = skin.map_or(0, |skin| 16 * skin.joints.len());
+        let primitives = document.meshes.get(mesh).map_or(&[][..], |mesh| &mesh.primitives);
+        let each = primitives.iter().map(move |each| joints + primitive(document, each));
+        each.chain([joints + matrices.map_or(0, |matrices| numbers(document, matrices.0))])
+    })
+}
+
+fn primitive(document: &Document, primitive: &Primitive) -> usize {
+    let attributes = primitive.attributes.0.iter();
+    let vertices: usize = attributes.map(|&(_, accessor)| numbers(document, accessor)).sum();
+    let corners = primitive.indices.0.map_or(vertices / 3, |indices| numbers(document, indices));
+    // A strip or a fan has a triangle for each index.
+    let is_list = primitive.mode.is_none_or(|mode| mode.0 == TRIANGLES as usize);
+    OVERHEAD + vertices + corners * if is_list { 1 } else { 4 }
+}
+
+fn clips(document: &Document, rig: &Rig) -> impl Iterator<Item = usize> {
+    document.animations.iter().flat_map(move |animation| {
+        animation.channels.iter().filter_map(move |channel| {
+            rig.bone(channel.target.node?.0)?;
+            let keys = animation.samplers.get(channel.sampler.0)?;
+            Some(OVERHEAD + numbers(document, keys.input.0) + numbers(document, keys.output.0))
+        })
+    })
+}
+
+/// The numbers in an accessor, capped just past the limit so that sums cannot overflow.
+fn numbers(document: &Document, accessor: usize) -> usize {
+    let Some(accessor) = document.accessors.get(accessor) else { return 0 };
+    let Checked::Valid(shape) = accessor.shape else { return 0 };
+    let count = accessor.count.0.saturating_add(accessor.sparse.as_ref().map_or(0, |s| s.count.0));
+    count.saturating_mul(shape.multiplicity()).min(MOST_NUMBERS + 1)
+}
