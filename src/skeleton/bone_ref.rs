@@ -7,6 +7,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[serde(untagged, expecting = "a bone's name in quotes")]
+#[non_exhaustive]
 pub enum BoneRef {
     /// A bone's name, or a role such as `left_hand`.
     Name(String),
