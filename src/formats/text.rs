@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::input::{self, MEBIBYTE};
@@ -40,13 +41,18 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Text<'_>> {
     }
     input::check_size(bytes.len() as u64, MOST_CONVERTED_BYTES)
         .map_err(|error| Error::invalid(format_args!("{error} for text that is not UTF-8")))?;
-    let encoding =
-        marked.unwrap_or_else(|| if is_japanese(bytes) { SHIFT_JIS } else { WINDOWS_1252 });
-    let note = marked.is_none().then(|| {
-        let guess = encoding.name();
+    let (text, guess) = match marked {
+        Some(encoding) if encoding != UTF_8 => (encoding.decode(bytes).0, None),
+        _ if is_mostly_utf8(bytes) => (mended(bytes).into(), Some("UTF-8 with some windows-1252")),
+        _ => {
+            let encoding = code_page(bytes);
+            (encoding.decode(bytes).0, Some(encoding.name()))
+        }
+    };
+    let note = guess.map(|guess| {
         format!("the text was read as {guess}; if names look wrong, save it as UTF-8")
     });
-    Ok(Text { text: tidied(&encoding.decode(bytes).0).into_owned().into(), note })
+    Ok(Text { text: tidied(&text).into_owned().into(), note })
 }
 
 fn tidied(text: &str) -> Cow<'_, str> {
@@ -59,6 +65,41 @@ fn tidied(text: &str) -> Cow<'_, str> {
     let next = text.bytes().skip(1).chain([0]);
     let ended = |(byte, next)| if (byte == b'\r') & (next != b'\n') { b'\n' } else { byte };
     String::from_utf8(text.bytes().zip(next).map(ended).collect()).map_or(text.into(), Cow::Owned)
+}
+
+/// Whether it is UTF-8 that an older editor has put a few letters into.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    // Two-byte code pages pass for UTF-8 in places, but leave many strays.
+    stray <= 2 && sound >= 2 * stray || sound >= 10 * stray
+}
+
+fn mended(bytes: &[u8]) -> String {
+    let parts = bytes.utf8_chunks().flat_map(|chunk| {
+        [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+    });
+    parts.collect()
+}
+
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    const MOST_SAMPLED: usize = 16 * 1024;
+    if is_japanese(bytes) {
+        return SHIFT_JIS;
+    }
+    let words = bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_ascii());
+    let spaced = words.flat_map(|word| word.iter().chain(b" "));
+    let sample: Vec<u8> = spaced.copied().take(MOST_SAMPLED).collect();
+    // Lone accented letters are too little to tell Latin code pages apart by.
+    if !sample.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, false);
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 /// Accented Latin letters often pass for kanji, but hardly for kana or for "left" and "right".
@@ -93,8 +134,20 @@ mod tests {
 
     #[test]
     fn a_guessed_code_page_gets_a_note() {
-        let Text { text, note } = decode(b"JOINT \x8d\xb6\x98\x72").unwrap();
-        assert!(text == "JOINT 左腕" && note.unwrap().contains("Shift_JIS"));
+        use encoding_rs::{EUC_KR, GBK, WINDOWS_1251};
+        for (names, encoding) in [
+            ("左腕", SHIFT_JIS),
+            ("Hüfte Épaule Füße", WINDOWS_1252),
+            ("Таз Голова Левая рука Правая нога", WINDOWS_1251),
+            ("头部 左手臂 右手臂 脊椎 左大腿 右大腿", GBK),
+            ("골반 머리 왼쪽 다리 오른쪽 다리", EUC_KR),
+        ] {
+            let written = format!("JOINT {names}\n");
+            let bytes = encoding.encode(&written).0;
+            let Text { text, note } = decode(&bytes).unwrap();
+            assert!(text == written && note.unwrap().contains(encoding.name()), "{text}");
+        }
+        assert_eq!(decode(b"h\xc3\xa9ro h\xe9ro").unwrap().text, "héro héro");
         assert_eq!(decode("JOINT 左腕".as_bytes()).unwrap().note, None);
     }
 }

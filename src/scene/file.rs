@@ -29,9 +29,10 @@ impl Scene {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let bytes = input::read(path, ron::MOST_BYTES)?;
-        let parsed = text::decode(&bytes).and_then(|decoded| Self::parse(&decoded.text));
-        let mut scene = parsed.map_err(|error| explain(error, path).in_file(path))?;
-        scene.origin.path = Some(path.into());
+        let parsed =
+            text::decode(&bytes).and_then(|read| Ok((Self::parse(&read.text)?, read.note)));
+        let (mut scene, note) = parsed.map_err(|error| explain(error, path).in_file(path))?;
+        (scene.origin.path, scene.origin.note) = (Some(path.into()), note);
         let folder = scene.folder().to_owned();
         for file in scene.characters.iter_mut().flat_map(Actor::files_mut) {
             if let Some(found) = file.to_str().and_then(|name| input::find(&folder, name)) {
@@ -44,7 +45,7 @@ impl Scene {
     /// Parses RON. Names and ranges are checked by [`Stage::new`](super::Stage::new).
     pub fn parse(text: &str) -> Result<Self> {
         let scene = ron::parse(text)?;
-        Ok(Self { origin: Origin { path: None, text: text.into() }, ..scene })
+        Ok(Self { origin: Origin { text: text.into(), ..Origin::default() }, ..scene })
     }
 
     /// The scene as RON.

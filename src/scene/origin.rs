@@ -17,6 +17,8 @@ use crate::{Error, ErrorKind, Result};
 pub(super) struct Origin {
     pub path: Option<PathBuf>,
     pub text: Arc<str>,
+    /// Set if the text's encoding was guessed.
+    pub note: Option<String>,
 }
 
 impl PartialEq for Origin {
@@ -90,10 +92,12 @@ impl Scene {
         };
         let Some(span) = span else { return error };
         let within = match error.kind() {
+            // A name that the entry lacks was put there by an option, and has no line.
             ErrorKind::UnknownName { name, .. } => ron::line_of(&text[span.clone()], name),
-            _ => None,
+            _ => Some(1),
         };
-        error.at(format_args!("line {}", ron::line_at(text, span.start) + within.unwrap_or(1) - 1))
+        let Some(within) = within else { return error };
+        error.at(format_args!("line {}", ron::line_at(text, span.start) + within - 1))
     }
 
     /// Where an entry is in the text, if it was there.

@@ -70,9 +70,11 @@ impl Stage {
         &self.cast
     }
 
-    /// What was assumed or left out in loading each model, once each.
+    /// What was assumed or left out in loading the scene and each model, once each.
     pub fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
+        let own = self.scene.path().zip(self.scene.origin.note.as_ref());
+        let mut notes =
+            Vec::from_iter(own.map(|(path, note)| format!("{}: {note}", path.display())));
         for member in &self.cast {
             for note in &member.model.notes {
                 let note = format!("{}: {note}", member.source.label().display());
