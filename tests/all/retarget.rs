@@ -4,6 +4,7 @@ use sinew::glam::{Quat, Vec3};
 use sinew::skeleton::Role::{self, *};
 use sinew::skeleton::{Clip, HumanPose, Humanoid, Model, Pose, Recording};
 
+use crate::ragdoll::{Lab, Subject, floor};
 use crate::{corpus, rigs};
 
 /// Two seconds of squatting with the arms swinging, while sliding ahead by `travel` leg lengths.
@@ -168,6 +169,66 @@ fn every_capture_plays_on_every_corpus_humanoid_with_knees() {
                 feet * 100.0
             );
             if limbs > 5.0 || lean > 25.0 || feet > 0.03 {
+                misses.push((motion, file));
+            }
+        }
+    }
+    assert!(misses.is_empty(), "{misses:?}");
+}
+
+#[test]
+fn long_arms_stay_out_of_the_floor_when_a_stooping_source_only_nears_it() {
+    let source = rigs::model(&rigs::mixamo(), rigs::rolled);
+    let (humanoid, mut pose) = (Humanoid::new(&source).unwrap(), Pose::rest(&source.skeleton));
+    let mut recording = Recording::new(&source.skeleton);
+    // A bow from the waist, with the arms hanging straight down.
+    humanoid.apply(&HumanPose::t_pose(), &mut pose);
+    let bone = |role| source.skeleton.roles().get(role).unwrap();
+    pose.turn([(bone(Spine), Quat::from_rotation_x(1.7))]);
+    for (arm, sign) in [(LeftUpperArm, -1.0), (RightUpperArm, 1.0)] {
+        pose.turn([(bone(arm), Quat::from_rotation_z(sign * std::f32::consts::FRAC_PI_2))]);
+    }
+    [0.0, 0.2].into_iter().for_each(|time| recording.push(time, &pose));
+    let clip = recording.into_clip("bow").unwrap();
+
+    // Arms lengthened until the wrists would be 2 cm under the floor.
+    let shoulder = Pose::rest(&source.skeleton).world(bone(LeftUpperArm)).translation().x.abs();
+    let [top, wrist] = [LeftUpperArm, LeftHand].map(|role| pose.world(bone(role)).translation().y);
+    let stretch = (top + 0.02) / (top - wrist);
+    let lengthen = |p: Vec3| match p.x.abs() - shoulder {
+        beyond if beyond > 0.0 && p.y > 1.0 => {
+            p.with_x((shoulder + beyond * stretch).copysign(p.x))
+        }
+        _ => p,
+    };
+    let target = rigs::model(&rigs::moved(rigs::mixamo(), lengthen), rigs::rolled);
+    let shown = sampled(&target, &target.retarget(&source, &clip).unwrap(), 0.1);
+    let height = |role| rigs::own_place(&shown, Vec3::Z, role).unwrap().y;
+    assert!(height(LeftHand) > 0.0 && height(RightHand) > 0.0, "{}", height(LeftHand));
+    assert!((height(LeftFoot) - pose.world(bone(LeftFoot)).translation().y).abs() < 0.03);
+    let [from, to] = [&pose, &shown].map(|pose| rigs::limb_directions(pose, Vec3::Z));
+    assert!(rigs::worst_degrees(&from, &to) < 5.0);
+}
+
+/// Only the captures that reach for the floor are tried, unless `SINEW_THOROUGH` is set.
+#[test]
+#[ignore = "needs SINEW_CORPUS"]
+fn a_ragdoll_on_a_floor_tracks_every_capture() {
+    let is_thorough = std::env::var_os("SINEW_THOROUGH").is_some();
+    let mut targets = corpus::humanoids();
+    targets.retain(|(_, model)| model.skeleton.roles().get(LeftLowerLeg).is_some());
+    let mut misses = Vec::new();
+    for motion in corpus::HUMAN_MOTION {
+        let is_cartwheel = motion.contains("cartwheel");
+        if !(is_thorough || is_cartwheel || motion.contains("jumping")) {
+            continue;
+        }
+        let source = Model::load(corpus::path(motion)).unwrap();
+        for (file, target) in &targets {
+            let subject = Subject::new(file, target.clone().with_clips_from(&source).unwrap());
+            let error = Lab::new(&subject, None, floor()).error(5.0);
+            println!("{motion} {file}: tracked within {error:.2}°");
+            if error > if is_cartwheel { 3.0 } else { 2.0 } || error.is_nan() {
                 misses.push((motion, file));
             }
         }

@@ -47,6 +47,11 @@ impl Outline {
         self.soles[side].iter().map(move |point| point.placed(pose))
     }
 
+    /// The outermost points of every bone.
+    pub fn points(&self) -> &[SkinPoint] {
+        &self.body
+    }
+
     pub fn clearance(&self, pose: &Pose) -> Clearance {
         let soles = [0, 1].map(|side| lowest(&self.soles[side], pose));
         Clearance { soles, body: lowest(&self.body, pose).min(soles[0]).min(soles[1]) }
@@ -90,7 +95,15 @@ fn bare_bulk(reference: &Pose, covered: &[SkinPoint], leg_length: f32) -> Vec<Sk
 fn outermost(model: &Model, reference: &Pose) -> Vec<SkinPoint> {
     let directions: Vec<Vec3> = directions().collect();
     let skeleton = &model.skeleton;
-    let is_skinned = model.skin.iter().any(|point| point.skinned);
+    let height = |skinned: bool| {
+        let points = model.skin.iter().filter(|point| point.skinned == skinned);
+        let heights = points.map(|point| point.placed(reference).y);
+        let (low, high) =
+            heights.fold((f32::MAX, f32::MIN), |(low, high), y| (low.min(y), high.max(y)));
+        (high - low).max(0.0)
+    };
+    // Rigid parts are props on a skinned body, but a robot may have skin on its hands alone.
+    let has_props = height(true) > 0.5 * height(false);
     // Tails, capes and weapons may pass through the floor; they must not hold the body off it.
     let feet: Vec<_> =
         [LeftFoot, RightFoot].iter().filter_map(|&r| skeleton.roles().get(r)).collect();
@@ -100,7 +113,7 @@ fn outermost(model: &Model, reference: &Pose) -> Vec<SkinPoint> {
     };
     let counts: Vec<bool> = (0..skeleton.bones().len()).map(is_body).collect();
     let mut best = vec![[(f32::MIN, None); 26]; counts.len()];
-    for point in model.skin.iter().filter(|p| p.skinned == is_skinned && counts[p.bone]) {
+    for point in model.skin.iter().filter(|p| (p.skinned || !has_props) && counts[p.bone]) {
         let place = point.placed(reference);
         for (best, direction) in best[point.bone].iter_mut().zip(&directions) {
             if place.dot(*direction) > best.0 {

@@ -7,6 +7,7 @@
 use glam::{Quat, Vec3};
 
 use super::Performer;
+use super::correction::{least_that, raising, smoothed};
 use super::source::{Frame, SIDES};
 use crate::math::smoothstep;
 use crate::skeleton::Pose;
@@ -22,8 +23,6 @@ const SLACK: f32 = 0.01;
 /// The most that a thigh or a shin leaves its source's direction, and that the pelvis tips.
 const MOST_SWING: f32 = 4_f32.to_radians();
 const MOST_TIP: f32 = 15_f32.to_radians();
-/// Seconds over which corrections are smoothed.
-const SMOOTHING: f32 = 0.02;
 
 /// Adjusts `frames` to stand `target` on the floor.
 pub(super) fn settle(frames: &mut [Frame], target: &Performer<'_>) {
@@ -106,27 +105,17 @@ impl Stand<'_> {
     }
 }
 
-/// The least value from 0 to 1 that `passes`, given that all greater ones do.
-fn least_that(passes: impl Fn(f32) -> bool) -> f32 {
-    let halve = |(low, high): (f32, f32), _| match low.midpoint(high) {
-        middle if passes(middle) => (low, middle),
-        middle => (middle, high),
-    };
-    (0..12).fold((0.0, 1.0), halve).1
-}
-
 /// `frame` with its left foot raised and its right lowered, by a share `lean` of the most allowed.
 fn leaning(frame: &Frame, lean: f32) -> Frame {
     let mut frame = frame.clone();
-    let mut turn = |role, pointing: Vec3, toward: Vec3, angle: f32| {
-        // The turn fades as the part nears the vertical, where its direction is undefined.
-        let axis = ((frame.attitudes[role] * pointing).cross(toward) / 0.12).clamp_length_max(1.0);
-        frame.attitudes[role] = Quat::from_scaled_axis(axis * angle) * frame.attitudes[role];
+    let mut turn = |role, pointing: Vec3, angle: f32| {
+        frame.attitudes[role] =
+            raising(frame.attitudes[role] * pointing, angle, 0.12) * frame.attitudes[role];
     };
-    turn(Hips, Vec3::X, Vec3::Y, lean * MOST_TIP);
+    turn(Hips, Vec3::X, lean * MOST_TIP);
     for role in [LeftUpperLeg, LeftLowerLeg] {
-        turn(role, Vec3::NEG_Y, Vec3::Y, lean * MOST_SWING);
-        turn(role.mirrored(), Vec3::NEG_Y, Vec3::Y, -lean * MOST_SWING);
+        turn(role, Vec3::NEG_Y, lean * MOST_SWING);
+        turn(role.mirrored(), Vec3::NEG_Y, -lean * MOST_SWING);
     }
     frame
 }
@@ -153,18 +142,4 @@ fn lift(frame: &Frame, clearance: &Clearance) -> f32 {
     let is_on_hands = 1.0 - smoothstep((frame.wrist - 0.5 * ALOFT) / ALOFT);
     let to_touch = -clearance.body - for_feet;
     for_feet + is_off_feet * to_touch.max(is_on_hands * to_touch)
-}
-
-fn smoothed(frames: &[Frame], values: &[f32]) -> Vec<f32> {
-    const MOST_NEIGHBOURS: usize = 16;
-    let mean = |index: usize| {
-        let near =
-            index.saturating_sub(MOST_NEIGHBOURS)..(index + MOST_NEIGHBOURS + 1).min(frames.len());
-        let weight = |other: usize| {
-            (-0.5 * ((frames[other].time - frames[index].time) / SMOOTHING).powi(2)).exp()
-        };
-        near.clone().map(|other| weight(other) * values[other]).sum::<f32>()
-            / near.map(weight).sum::<f32>()
-    };
-    (0..frames.len()).map(mean).collect()
 }

@@ -1,6 +1,8 @@
 //! Playing one character's clips on another.
 
+mod correction;
 mod footing;
+mod headroom;
 mod source;
 mod trunk;
 mod twin;
@@ -17,7 +19,8 @@ impl Model {
     ///
     /// Between humanoids, limbs point as the source's do, relative to the way each character faces.
     /// Travel is scaled by leg length, and the body is raised or lowered so that planted feet are
-    /// on the floor at y = 0. A source with this model's own skeleton need not be a humanoid.
+    /// on the floor at y = 0, and the head and hands above it. A source with this model's own
+    /// skeleton need not be a humanoid.
     pub fn retarget(&self, source: &Model, clip: &Clip) -> Result<Clip> {
         Retargeter::new(source, self)?.convert(clip)
     }
@@ -85,6 +88,7 @@ fn transfer(clip: &Clip, source: &Performer<'_>, target: &Performer<'_>) -> Resu
         target.trunk.share_bend(&source.trunk, &mut frame.attitudes);
     }
     footing::settle(&mut frames, target);
+    headroom::clear(&mut frames, target);
     let (mut pose, mut recording) =
         (target.reference.clone(), Recording::new(&target.model.skeleton));
     for frame in &frames {
