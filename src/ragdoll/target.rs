@@ -12,7 +12,7 @@ use crate::skeleton::Pose;
 const JUMP_SPIN: f32 = 45.0;
 /// The same for the root's speed, in sizes of the character per second.
 const JUMP_SPEED: f32 = 5.0;
-/// What multiplies both limits on a step in which the caller expects a cut.
+/// What multiplies those limits, and the next, on a step in which the caller expects a cut.
 const CUT_SENSITIVITY: f32 = 0.25;
 /// A jump of the root across the ground by more than this share of its size is a teleport.
 const TELEPORT_SHARE: f32 = 0.4;
@@ -98,7 +98,7 @@ impl TargetTrack {
         }
 
         let history = std::mem::replace(&mut self.history, History::Smooth);
-        let teleport = self.find_teleport(rig, placement, dt, history);
+        let teleport = self.find_teleport(rig, placement, dt, history, cut_expected);
         if let Some(shift) = teleport {
             self.from.iter_mut().for_each(|from| *from = shift * *from);
             self.previous_velocity
@@ -221,6 +221,7 @@ impl TargetTrack {
         placement: Rigid,
         dt: f32,
         history: History,
+        cut_expected: bool,
     ) -> Option<Rigid> {
         let before = std::mem::replace(&mut self.placement, placement);
         let velocity = (placement.translation - before.translation) / dt;
@@ -244,7 +245,8 @@ impl TargetTrack {
         (self.placement_velocity, self.placement_spin) = (velocity, spin);
         let surprise = Vec3::from(self.velocity[0].linear - self.previous_velocity[0].linear) * dt;
         let across = surprise.reject_from_normalized(placement.rotation * Vec3::Y);
-        is_far(across).then_some(Rigid::new(across, Quat::IDENTITY))
+        let sensitivity = if cut_expected { CUT_SENSITIVITY } else { 1.0 };
+        is_far(across / sensitivity).then_some(Rigid::new(across, Quat::IDENTITY))
     }
 }
 
