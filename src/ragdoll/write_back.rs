@@ -7,7 +7,7 @@ use glam::Quat;
 
 use super::{Rig, RigBody, Weights};
 use crate::math::{LocalTransform, Rigid};
-use crate::skeleton::Pose;
+use crate::skeleton::{Pose, SkinPoint};
 
 /// How one bone follows the bodies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,17 +20,26 @@ pub(crate) enum BoneRule {
     Rides(usize),
     /// It hangs from no body, like a prop on the root, and is carried along by the nearest.
     Stray(usize),
+    /// A stray that moves no surface, like an IK pole.
+    Helper(usize),
 }
 
 impl BoneRule {
     pub fn body(&self) -> usize {
-        let (Self::Body(body) | Self::Between { body, .. } | Self::Rides(body) | Self::Stray(body)) =
-            *self;
+        let (Self::Body(body)
+        | Self::Between { body, .. }
+        | Self::Rides(body)
+        | Self::Stray(body)
+        | Self::Helper(body)) = *self;
         body
+    }
+
+    pub fn is_helper(&self) -> bool {
+        matches!(self, Self::Helper(_))
     }
 }
 
-pub(super) fn bone_rules(rest: &Pose, bodies: &[RigBody]) -> Vec<BoneRule> {
+pub(super) fn bone_rules(rest: &Pose, bodies: &[RigBody], skin: &[SkinPoint]) -> Vec<BoneRule> {
     let skeleton = rest.skeleton();
     let nearest = |bone: usize| {
         let point = rest.world(bone).translation();
@@ -40,6 +49,11 @@ pub(super) fn bone_rules(rest: &Pose, bodies: &[RigBody]) -> Vec<BoneRule> {
         };
         (0..bodies.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
     };
+    // With no surface to go by, any bone may move one.
+    let mut has_skin = vec![skin.is_empty(); skeleton.bones().len()];
+    for point in skin {
+        has_skin.get_mut(point.bone).into_iter().for_each(|has| *has = true);
+    }
     let mut rules: Vec<BoneRule> = Vec::new();
     // Whether each bone is moved by a body, directly or through its parents.
     let mut is_moved: Vec<bool> = Vec::new();
@@ -55,7 +69,10 @@ pub(super) fn bone_rules(rest: &Pose, bodies: &[RigBody]) -> Vec<BoneRule> {
             (Some(body), ..) => BoneRule::Body(body),
             (None, Some(body), Some(below)) => BoneRule::Between { body, below },
             (None, Some(body), None) | (None, None, Some(body)) => BoneRule::Rides(body),
-            (None, None, None) => BoneRule::Stray(nearest(bone)),
+            (None, None, None) if has_skin[subtree].contains(&true) => {
+                BoneRule::Stray(nearest(bone))
+            }
+            (None, None, None) => BoneRule::Helper(nearest(bone)),
         });
         is_moved.push(own.is_some() || carrier.is_some() || below.is_none());
     }
@@ -135,7 +152,7 @@ pub(super) fn show(
             }
         }
         BoneRule::Between { below, .. } => relax(bone, local, below),
-        BoneRule::Rides(_) | BoneRule::Stray(_) => {}
+        BoneRule::Rides(_) | BoneRule::Stray(_) | BoneRule::Helper(_) => {}
     });
 
     // A body whose bone does not hang from its parent's, like a foot on the root, is put in place.
@@ -151,7 +168,7 @@ pub(super) fn show(
         }
     }
     for (bone, rule) in rig.bone_rules().iter().enumerate() {
-        if let BoneRule::Stray(body) = *rule {
+        if let BoneRule::Stray(body) | BoneRule::Helper(body) = *rule {
             let moved = shown.world(bodies[body].bone).rigid() * animated_at(body).inverse();
             let place = moved * animated.world(bone).rigid();
             shown.set_world_translation(bone, place.translation);

@@ -35,7 +35,7 @@ pub enum Command {
     MoveGrab {
         /// The bone that was grabbed.
         bone: BoneRef,
-        /// Where the grabbed point is pulled to, in the world.
+        /// Where the grabbed point is pulled to, in the world, in metres.
         to: Vec3,
         /// Seconds that the grab takes to get there.
         seconds: f32,

@@ -4,7 +4,7 @@ use glam::Vec3;
 use rapier3d::prelude::{ColliderHandle, ContactPair, RigidBody, RigidBodyHandle};
 
 use super::Blow;
-use super::context::Situation;
+use super::situation::Situation;
 use crate::ragdoll::{Physics, Ragdoll};
 
 /// A contact bears weight if the sine of its push's angle above the horizontal is over this.
@@ -18,9 +18,9 @@ pub struct Impact {
     pub body: usize,
     /// What it met.
     pub other: ColliderHandle,
-    /// Where, in the world.
+    /// Where, in the world, in metres.
     pub point: Vec3,
-    /// On the body, in N·s, along the contact's normal.
+    /// On the body, in N·s, in world axes, along the contact's normal.
     pub impulse: Vec3,
 }
 

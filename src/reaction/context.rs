@@ -7,6 +7,7 @@ use glam::{Quat, Vec3};
 use super::contacts::Contacts;
 use super::figure::Figure;
 use super::posture::Posture;
+use super::situation::Situation;
 use super::target::OwnTarget;
 use super::terrain::Terrain;
 use super::{Impact, State};
@@ -30,26 +31,10 @@ pub trait Reaction: Debug + Send + Sync + 'static {
 pub struct Blow {
     /// The struck body's index in the rig.
     pub body: usize,
-    /// In N·s, in world axes.
+    /// On that body, in N·s, in world axes.
     pub impulse: Vec3,
     /// Whether it came from running into something fixed, such as the ground or a wall.
     pub is_from_scenery: bool,
-}
-
-/// What reactions tell each other, and keep from step to step.
-#[derive(Debug, Default)]
-pub(super) struct Situation {
-    pub state: State,
-    pub blows: Vec<Blow>,
-    /// Whether reactions start by themselves. Commands are obeyed either way.
-    pub reacts: bool,
-    pub is_dead: bool,
-    pub is_grabbed: bool,
-    pub is_balancing: bool,
-    /// Whether it has been told to rise.
-    pub is_roused: bool,
-    /// How fast the game moves the placement, in m/s.
-    pub carried_velocity: Vec3,
 }
 
 /// One character, ahead of one step.
@@ -98,7 +83,8 @@ impl<'a> ReactionContext<'a> {
         self.terrain().ground
     }
 
-    /// What multiplies each body's weights in this step. The user's weights stay ceilings.
+    /// What multiplies each body's weights in this step, from 0 to 1, by the body's index in the
+    /// rig. The user's weights stay ceilings, and a NaN counts as 1.
     pub fn strengths_mut(&mut self) -> &mut [Weights] {
         self.ragdoll.strengths_mut()
     }
@@ -114,7 +100,8 @@ impl<'a> ReactionContext<'a> {
     }
 
     /// Moves the character's root, and the target with it, by a transform of the world. The move
-    /// lasts, and the game is [told of it](super::Puppet::take_root_motion).
+    /// lasts, and the game is [told of it](super::Puppet::take_root_motion). One that is not
+    /// finite is ignored.
     pub fn move_root(&mut self, shift: Rigid) {
         if shift.is_finite() && shift.rotation.is_normalized() {
             self.target.move_root(self.animated, shift);
@@ -166,28 +153,5 @@ impl<'a> ReactionContext<'a> {
     /// Makes `posture` the target.
     pub(super) fn aim_for(&mut self, posture: &Posture) {
         self.target.impose(self.animated, posture, self.ragdoll);
-    }
-}
-
-impl Situation {
-    pub fn knock_down(&mut self) {
-        if self.state != State::Limp {
-            self.state = State::Falling;
-        }
-    }
-
-    /// Ends whatever is under way, short of death.
-    pub fn abandon(&mut self) {
-        self.blows.clear();
-        if !self.is_dead {
-            self.state = State::Tracking;
-        }
-    }
-
-    pub fn revive(&mut self) {
-        if std::mem::take(&mut self.is_dead) && self.state == State::Limp {
-            self.state = State::Falling;
-        }
-        self.is_roused = matches!(self.state, State::Falling | State::Down);
     }
 }

@@ -126,13 +126,3 @@ fn playing(rig: &Rig, role: Role) -> Option<usize> {
     let bone = rig.skeleton().roles().get(role)?;
     rig.bodies().iter().position(|body| body.bone == bone)
 }
-
-/// `vector` without its vertical part.
-pub(super) fn level(vector: Vec3) -> Vec3 {
-    vector.with_y(0.0)
-}
-
-/// The radians about the vertical that bring `from` nearest to `to`.
-pub(super) fn heading_between(from: Quat, to: Quat) -> f32 {
-    crate::math::SwingTwist::split(to * from.inverse(), Vec3::Y).twist
-}

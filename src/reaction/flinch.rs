@@ -1,6 +1,6 @@
 //! A hit weakens the struck body and its neighbours, and their strength then returns.
 
-use super::grab::limb_root;
+use super::limbs::limb_root;
 use super::{Reaction, ReactionContext};
 use crate::math::Fade;
 use crate::ragdoll::Rig;

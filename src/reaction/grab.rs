@@ -6,6 +6,7 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::command::body_of;
+use super::limbs::limb_root;
 use super::{Reaction, ReactionContext};
 use crate::Result;
 use crate::error::check_range;
@@ -30,7 +31,7 @@ const YANKED: f32 = 0.3;
 pub struct Grab {
     /// The body that this bone moves with is grabbed.
     pub bone: BoneRef,
-    /// Where, in the world. By default, at the body's centre of mass.
+    /// Where, in the world, in metres. By default, at the body's centre of mass.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub point: Option<Vec3>,
 }
@@ -159,10 +160,4 @@ impl Grip {
             }
         }
     }
-}
-
-/// The first body of the limb that `body` is in; none for a body of the trunk.
-pub(super) fn limb_root(rig: &Rig, body: usize) -> Option<usize> {
-    let is_light = |&body: &usize| rig.bodies()[body].carried_mass < 0.25 * rig.mass();
-    rig.lineage(body).take_while(is_light).last()
 }

@@ -15,14 +15,18 @@ use crate::skeleton::BoneRef;
 pub struct Hit {
     /// The body that this bone moves with is struck.
     pub bone: BoneRef,
-    /// In N·s, in world axes.
+    /// In N·s, in world axes. More than 100 for each kg of the character counts as that much.
     pub impulse: Vec3,
-    /// Where it lands, in the world. By default, the body's centre of mass.
+    /// Where it lands, in the world. By default, the body's centre of mass. A point farther from
+    /// that than the character's size is brought to that distance.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub point: Option<Vec3>,
 }
 
 impl Hit {
+    /// The most that one blow gives, in N·s for each kg of the character.
+    pub(super) const MOST_SPEED: f32 = 100.0;
+
     /// An impulse in N·s on the centre of mass of `bone`'s body.
     pub fn new(bone: impl Into<BoneRef>, impulse: Vec3) -> Self {
         Self { bone: bone.into(), impulse, point: None }
@@ -35,7 +39,7 @@ impl Hit {
     }
 
     /// Checks the values, and finds the struck body in `rig`.
-    pub(crate) fn body(&self, rig: &Rig) -> Result<usize> {
+    pub(super) fn body(&self, rig: &Rig) -> Result<usize> {
         check_range("the impulse", self.impulse.length(), 0.0..=1e15)?;
         check_range("the point's distance", self.point.map_or(0.0, Vec3::length), 0.0..=1e9)?;
         body_of(&self.bone, rig)
@@ -48,11 +52,11 @@ impl Hit {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Blast {
-    /// In the world.
+    /// In the world, in metres.
     pub center: Vec3,
     /// The distance in metres at which the push has faded, linearly, to nothing.
     pub radius: f32,
-    /// The push at the centre, in m/s: N·s for each kg of a body.
+    /// The push at the centre, in m/s: N·s for each kg of a body. No body gets more than 100.
     pub speed: f32,
 }
 
@@ -63,12 +67,13 @@ impl Blast {
     }
 
     /// The change of velocity that it gives a body at `point`.
-    pub fn velocity_at(&self, point: Vec3) -> Vec3 {
+    pub(super) fn velocity_at(&self, point: Vec3) -> Vec3 {
         let away = point - self.center;
-        away.normalize_or(Vec3::Y) * self.speed * (1.0 - away.length() / self.radius).max(0.0)
+        let speed = self.speed * (1.0 - away.length() / self.radius).max(0.0);
+        away.normalize_or(Vec3::Y) * speed.clamp(-Hit::MOST_SPEED, Hit::MOST_SPEED)
     }
 
-    pub(crate) fn validate(&self) -> Result<()> {
+    pub(super) fn validate(&self) -> Result<()> {
         check_range("the centre's distance", self.center.length(), 0.0..=1e9)?;
         check_range("radius", self.radius, 1e-6..=1e9)?;
         check_range("speed", self.speed, -1e9..=1e9)

@@ -2,7 +2,8 @@
 
 use rapier3d::prelude::{FixedJointBuilder, ImpulseJointHandle, RigidBodyHandle};
 
-use super::grab::limb_root;
+use super::limbs::limb_root;
+use super::upright::EARTH_GRAVITY;
 use super::{Reaction, ReactionContext};
 use crate::ragdoll::Brace;
 use crate::skeleton::BoneRef;
@@ -11,8 +12,6 @@ use crate::skeleton::BoneRef;
 const HEAVY_SAG: f32 = 0.175;
 /// A brace's damping, in seconds of its stiffness.
 const DAMPING_SECONDS: f32 = 0.15;
-/// An arm is as strong as it would be on Earth, in m/s².
-const EARTH: f32 = 9.81;
 
 /// A dynamic body of the game's, fixed to one of the character's just as the two now lie.
 #[derive(Clone, Debug, PartialEq)]
@@ -102,7 +101,7 @@ impl Load {
         let mut lever = center.distance(context.ragdoll.motions()[self.body].pose.translation);
         for body in rig.lineage(self.body).take_while(|&body| body >= first) {
             let stiffness =
-                (mass * heavy).sqrt() * EARTH * lever.max(0.05 * rig.size()) / HEAVY_SAG;
+                (mass * heavy).sqrt() * EARTH_GRAVITY * lever.max(0.05 * rig.size()) / HEAVY_SAG;
             let damping = stiffness * DAMPING_SECONDS / rig.tempo();
             let brace = Brace::new(stiffness, damping, stiffness);
             context.ragdoll.efforts_mut()[body].brace = Some(brace);

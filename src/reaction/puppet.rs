@@ -4,18 +4,19 @@ use rapier3d::prelude::RigidBody;
 use super::balance::Balance;
 use super::command::body_of;
 use super::contacts::Contacts;
-use super::context::Situation;
 use super::death::Death;
 use super::fall::Fall;
 use super::figure::Figure;
 use super::flinch::Flinch;
+use super::fringe::Fringe;
 use super::get_up::GetUp;
 use super::grab::Grabs;
 use super::hold::Holds;
 use super::injury::Injuries;
+use super::situation::Situation;
 use super::stagger::Stagger;
 use super::target::OwnTarget;
-use super::{Blow, Command, Impact, Reaction, ReactionContext, State};
+use super::{Blow, Command, Hit, Impact, Reaction, ReactionContext, State};
 use crate::Result;
 use crate::math::Rigid;
 use crate::ragdoll::{Effort, Physics, Ragdoll, Rig, Weights};
@@ -37,6 +38,7 @@ pub struct Puppet {
     situation: Situation,
     contacts: Contacts,
     target: OwnTarget,
+    fringe: Fringe,
     /// Where the last step left the root.
     root: Option<Vec3>,
     built_in: BuiltIn,
@@ -71,6 +73,7 @@ impl Puppet {
             },
             contacts: Contacts::new(count),
             target: OwnTarget::new(&rig),
+            fringe: Fringe::new(&rig),
             root: None,
             built_in: BuiltIn {
                 injuries: Injuries::default(),
@@ -145,7 +148,7 @@ impl Puppet {
         self.target.take_offset()
     }
 
-    /// Takes a [`Hit`](super::Hit), a [`Blast`](super::Blast), [`Weights`] or any other [`Command`].
+    /// Takes a [`Hit`], a [`Blast`](super::Blast), [`Weights`] or any other [`Command`].
     pub fn apply(&mut self, command: impl Into<Command>) -> Result<()> {
         let command = command.into();
         let rig = self.ragdoll.rig().clone();
@@ -196,6 +199,7 @@ impl Puppet {
                 self.react(animated, &mut physics);
             } else {
                 self.situation.abandon();
+                self.fringe.forget();
             }
             self.root = Some(self.target.pose().unwrap_or(animated).placement().translation);
         }
@@ -208,6 +212,9 @@ impl Puppet {
         let is_usable = self.ragdoll.is_whole() && self.fits(animated);
         let target = if is_usable { self.target.for_frame(animated, fraction) } else { animated };
         self.ragdoll.show(target, fraction, shown);
+        if is_usable {
+            self.fringe.show(&self.rig, shown);
+        }
     }
 
     fn fits(&self, pose: &Pose) -> bool {
@@ -227,6 +234,7 @@ impl Puppet {
             && self.ragdoll.teleport(target, physics).is_ok()
         {
             situation.abandon();
+            self.fringe.forget();
         }
     }
 
@@ -267,13 +275,23 @@ impl Puppet {
         get_up.update(context);
         fall.update(context);
         flinch.update(context);
-        if context.situation.reacts {
+        if context.situation.reacts && !self.custom.is_empty() {
             self.custom.iter_mut().for_each(|reaction| reaction.update(context));
+            for strength in context.strengths_mut() {
+                for share in [&mut strength.muscle, &mut strength.pin, &mut strength.blend] {
+                    *share = if share.is_nan() { 1.0 } else { *share };
+                }
+            }
         }
+        self.fringe.update(context);
         self.situation.blows.clear();
     }
 
     fn strike(&mut self, body: usize, impulse: Vec3, point: Option<Vec3>) {
+        let (rig, center) = (self.ragdoll.rig(), self.ragdoll.motions()[body].center);
+        let impulse = impulse.clamp_length_max(Hit::MOST_SPEED * rig.mass());
+        // A point far from the body would be a lever to spin it by.
+        let point = point.map(|point| center.move_towards(point, rig.size()));
         self.ragdoll.push(body, impulse, point);
         if impulse != Vec3::ZERO && self.ragdoll.is_attached(body) {
             self.situation.blows.push(Blow { body, impulse, is_from_scenery: false });

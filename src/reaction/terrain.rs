@@ -9,6 +9,8 @@ use crate::ragdoll::{Physics, Ragdoll, RapierGround, RigBody};
 /// How far above and below a point its ground is looked for, in heights of the character.
 const ABOVE: f32 = 0.3;
 const BELOW: f32 = 0.75;
+/// How near the root comes to a step before it is on it, likewise. Root bones may be off its centre.
+const BERTH: f32 = 0.04;
 /// A loose thing under this share of its own mass, such as another's limb, is pushed aside and not
 /// stood on.
 const LEAST_MASS: f32 = 0.4;
@@ -45,10 +47,17 @@ impl<'a> Terrain<'a> {
         })
     }
 
-    /// The height of `point` after `dt` seconds of being lifted out of the ground.
-    pub fn keep_above(&self, point: Vec3, dt: f32) -> f32 {
-        let depth = self.under(point).map_or(0.0, |hit| hit.point.y - point.y);
-        point.y + depth.clamp(0.0, self.height * dt)
+    /// Where a point gets to in `dt` seconds on its way to `to`. It rises ahead of a step, and
+    /// only then crosses it.
+    pub fn climb(&self, from: Vec3, to: Vec3, dt: f32) -> Vec3 {
+        let (height, berth) = (|at| Some(self.under(at)?.point.y), BERTH * self.height);
+        let under = height(to);
+        let around = [Vec3::X, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Z].map(|out| to + out * berth);
+        let is_step = |&step: &f32| under.is_some_and(|under| step > under + berth);
+        match around.into_iter().filter_map(height).filter(is_step).chain(under).reduce(f32::max) {
+            Some(ground) if ground > from.y + self.height * dt => from + Vec3::Y * self.height * dt,
+            ground => to.with_y(ground.map_or(to.y, |ground| ground.max(to.y))),
+        }
     }
 
     /// Metres from a body at `pose` down to the ground; below zero if it is sunk in it.

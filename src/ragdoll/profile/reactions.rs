@@ -60,7 +60,7 @@ pub struct ReactionSettings {
 
 impl ReactionSettings {
     /// Checks that every value is in range.
-    pub fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         let groups = [
             ("flinch", self.flinch.check_ranges()),
             ("contacts", self.contacts.check_ranges()),
@@ -129,7 +129,8 @@ settings! {
         drop: f32 = 1.0; 0.0..=1e6,
         /// How strongly it breaks its fall: 0 is limp.
         catch: f32 = 1.0; 0.0..=10.0,
-        /// It is down once its centre of mass stays slower than this, in m/s.
+        /// It is down once its centre of mass stays slower than this, in m/s. One that has
+        /// landed and only creeps on may be up to four times as fast.
         settle_speed: f32 = 0.2; 0.0..=1e6,
     }
 }

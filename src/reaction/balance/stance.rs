@@ -5,8 +5,9 @@ use glam::{Quat, Vec3};
 use super::flatten;
 use crate::math::Rigid;
 use crate::reaction::ReactionContext;
-use crate::reaction::figure::{Figure, level};
+use crate::reaction::figure::Figure;
 use crate::reaction::terrain::outline;
+use crate::reaction::upright::level;
 
 /// The share of a sole that the centre of pressure may use. At the very edge the foot would tip.
 const USABLE: f32 = 0.95;

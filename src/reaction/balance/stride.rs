@@ -8,8 +8,9 @@ use super::stance::{self, Sole};
 use super::{Pendulum, flatten};
 use crate::math::{Rigid, smoothstep};
 use crate::reaction::ReactionContext;
-use crate::reaction::figure::{Figure, level};
+use crate::reaction::figure::Figure;
 use crate::reaction::posture::Posture;
+use crate::reaction::upright::level;
 
 /// Seconds that a step takes, for legs of the usual length: to catch itself, and to tidy up.
 const STEP_SECONDS: f32 = 0.2;

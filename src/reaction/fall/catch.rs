@@ -5,9 +5,10 @@ use glam::{Quat, Vec3};
 use crate::math::smoothstep;
 use crate::ragdoll::Brace;
 use crate::reaction::ReactionContext;
-use crate::reaction::figure::{Figure, level};
+use crate::reaction::figure::Figure;
 use crate::reaction::posture::Posture;
 use crate::reaction::sketch::Sketch;
+use crate::reaction::upright::{EARTH_GRAVITY, level};
 
 /// Arms ahead, chin up, and knees ready to land first.
 const FORWARD: Sketch = Sketch {
@@ -124,7 +125,7 @@ fn landing(context: &ReactionContext, figure: &Figure, chest: Quat) -> Vec3 {
 
 fn brace(context: &mut ReactionContext, figure: &Figure, strength: f32) {
     let rig = context.rig;
-    let unit = strength * rig.mass() * 9.81 * rig.profile().height;
+    let unit = strength * rig.mass() * EARTH_GRAVITY * rig.profile().height;
     for (body, effort) in context.ragdoll.efforts_mut().iter_mut().enumerate() {
         let limb = figure.arms.iter().chain(&figure.legs).find(|limb| limb.has(body));
         let share = match limb {

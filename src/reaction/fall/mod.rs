@@ -5,8 +5,8 @@ mod catch;
 use glam::Vec3;
 
 use self::catch::Catch;
-use super::figure::level;
 use super::posture::Posture;
+use super::upright::level;
 use super::{Reaction, ReactionContext, State};
 use crate::math::smoothstep;
 use crate::ragdoll::Drive;
@@ -20,11 +20,17 @@ const RELAX_SECONDS: f32 = 0.7;
 /// It has landed when it is on the ground and slower than this, in m/s, or has long been there.
 const LANDED_SPEED: f32 = 0.6;
 const LONGEST_TUMBLE: f32 = 2.0;
+/// One that creeps on down a slope would never lie still. Once it has relaxed, the speed that
+/// counts as still grows by this many times itself each second, up to the second figure.
+const IMPATIENCE: f32 = 3.0;
+const MOST_IMPATIENCE: f32 = 3.0;
 /// The share of its muscles' strength that a character keeps while it hangs from a grab.
 const HANGING_TONE: f32 = 0.15;
 /// Seconds over which the pins of one that is knocked off its feet let go. They go along with it,
 /// and take out the spin that its legs would resist, or a high blow would somersault it.
 const RESIST_SECONDS: f32 = 0.2;
+/// What multiplies their frequency meanwhile.
+const RESIST_GRIP: f32 = 4.0;
 /// How fast the root closes on the ground under the body, per second.
 const ROOT_RATE: f32 = 5.0;
 
@@ -139,6 +145,9 @@ impl Tumble {
         }
         // A limb that slips once it is down does not start the wait again.
         let allowance = if context.state() == State::Down { 3.0 } else { 1.0 };
+        let impatience = IMPATIENCE * (self.seconds_landed - RELAX_SECONDS).max(0.0);
+        let allowance =
+            allowance + impatience.min(MOST_IMPATIENCE) * f32::from(context.contacts.is_touching());
         let is_slow = speed <= context.settings().fall.settle_speed * allowance
             && !context.situation.is_grabbed;
         self.seconds_slow = if is_slow { self.seconds_slow + dt } else { 0.0 };
@@ -155,10 +164,11 @@ impl Tumble {
         let travel = body - std::mem::replace(&mut self.body, body);
         let ground = context.terrain().under(body).map(|hit| hit.point.y.min(body.y));
         let share = 1.0 - (-ROOT_RATE * context.dt()).exp();
+        let from = self.root;
         self.root += level(travel);
         self.root += level(body - self.root) * share;
         self.root.y += ground.map_or(travel.y, |ground| (ground - self.root.y) * share);
-        self.root.y = context.terrain().keep_above(self.root, context.dt());
+        self.root = context.terrain().climb(from, self.root, context.dt());
         if self.root.distance(context.root().translation) > 1e-5 * context.rig.size() {
             context.place_root(self.root, 0.0);
         }
@@ -188,6 +198,7 @@ impl Tumble {
         if self.resistance > 0.0 {
             self.posture.translate(context.ragdoll.center_of_mass().velocity * context.dt());
             context.ragdoll.expect_lurch();
+            context.ragdoll.efforts_mut().iter_mut().for_each(|effort| effort.pin = RESIST_GRIP);
         }
         context.ragdoll.carry_target();
         context.aim_for(&self.posture);

@@ -5,9 +5,10 @@ use glam::{Quat, Vec3};
 use super::motion::Support;
 use crate::math::{Rigid, arc, smoothstep};
 use crate::reaction::ReactionContext;
-use crate::reaction::figure::{Figure, Limb, level};
+use crate::reaction::figure::{Figure, Limb};
 use crate::reaction::posture::Posture;
 use crate::reaction::terrain::Terrain;
+use crate::reaction::upright::level;
 
 /// The steepest slope that a lying body is tilted to, as a tangent.
 const STEEPEST: f32 = 0.9;

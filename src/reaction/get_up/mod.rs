@@ -4,17 +4,20 @@
 //! turned to lie along them and set on the ground, and ends in the animated pose, with the root
 //! under it.
 
+mod clips;
+mod effort;
 mod footing;
 mod keys;
 mod motion;
+mod righting;
 
 use glam::{Quat, Vec3};
 
 use self::footing::Footing;
 use self::motion::{Choice, Motion, Support};
-use super::figure::{heading_between, level};
 use super::posture::Posture;
 use super::terrain::lowest;
+use super::upright::{heading_between, level};
 use super::{Reaction, ReactionContext, State};
 use crate::math::{Rigid, rotation_between, smoothstep};
 
@@ -35,6 +38,8 @@ const FIRMNESS: f32 = 3.0;
 const SLOWEST_TEMPO: f32 = 0.8;
 /// No part of the target ever moves faster than this, in heights a second.
 const SPEED_LIMIT: f32 = 2.0;
+/// Seconds by which the target trails the motion, so that an edge in the ground gives it no jolt.
+const LAG_SECONDS: f32 = 0.07;
 /// Held this share of its size from where it should be, it gives up and falls.
 const THWARTED: f32 = 0.3;
 
@@ -66,6 +71,8 @@ struct Rise {
     target: Posture,
     animated: Posture,
     footing: Footing,
+    /// Metres from each joint to the farthest point that its body moves.
+    levers: Vec<f32>,
     root: Vec3,
 }
 
@@ -126,6 +133,7 @@ impl Rise {
             lying,
             posture,
             footing: Footing::new(context),
+            levers: effort::levers(context),
             root: context.root().translation,
         }
     }
@@ -157,16 +165,13 @@ impl Rise {
                 &mut self.posture,
             );
         }
-        let has_caught_up = self.limit_speed(context);
+        let has_caught_up = self.limit_speed(context, returned);
         context.aim_for(&self.target);
 
         let firmness = 1.0 + (FIRMNESS - 1.0) * (1.0 - returned);
         let strength = smoothstep(2.5 * (1.0 + (self.time - self.start) / self.gather));
         for body in 0..self.posture.len() {
-            let effort = &mut context.ragdoll.efforts_mut()[body];
-            // A foot's pin is firm already, and firmer would fling it as it came free of a step.
-            (effort.muscle, effort.pin) =
-                (firmness, if context.rig.bodies()[body].is_foot { 1.0 } else { firmness });
+            effort::set(context, body, self.levers[body], firmness);
             context.strengths_mut()[body].muscle *= strength;
             context.strengths_mut()[body].pin *= strength;
         }
@@ -236,8 +241,8 @@ impl Rise {
         let floors = (0..bodies.len()).filter(|&body| bodies[body].is_foot).filter_map(floor);
         let under = terrain.under(goal).map(|hit| hit.point.y);
         goal.y = floors.chain(under).reduce(f32::max).unwrap_or(goal.y);
-        self.root = self.root.move_towards(goal, top_speed(context, SETTLING_SPEED + returned));
-        self.root.y = terrain.keep_above(self.root, context.dt());
+        let next = self.root.move_towards(goal, top_speed(context, SETTLING_SPEED + returned));
+        self.root = terrain.climb(self.root, next, context.dt());
         let turn = heading_between(root.rotation, self.heading);
         let most = ROOT_TURN_RATE
             * context.dt()
@@ -249,18 +254,20 @@ impl Rise {
 
     /// Moves the target toward the posture, which uneven ground can make jump. Returns whether it
     /// got there.
-    fn limit_speed(&mut self, context: &ReactionContext) -> bool {
+    fn limit_speed(&mut self, context: &ReactionContext, returned: f32) -> bool {
         self.target.translate(context.contacts.platform_velocity * context.dt());
-        let moved = |(from, to): (&Rigid, &Rigid)| {
+        let moved = |body: usize| {
+            let (from, to) = (self.target[body], self.posture[body]);
             let turn = rotation_between(from.rotation, to.rotation).length();
-            from.translation.distance(to.translation) + turn * 0.12 * context.rig.size()
+            from.translation.distance(to.translation) + turn * self.levers[body]
         };
-        let farthest = self.target.iter().zip(self.posture.iter()).map(moved).fold(0.0, f32::max);
+        let farthest = (0..self.posture.len()).map(moved).fold(0.0, f32::max);
         let most = top_speed(context, SPEED_LIMIT) * context.settings().get_up.pace.max(1.0);
-        let share = if farthest > most { most / farthest } else { 1.0 };
+        let lag = LAG_SECONDS * (1.0 - returned) / context.settings().get_up.pace.max(1.0);
+        let share = (context.dt() / (context.dt() + lag)).min(most / farthest);
         self.target.blend(&self.posture, |_| share);
         self.target.translate((self.posture[0].translation - self.target[0].translation) * share);
-        share == 1.0
+        farthest <= most
     }
 
     fn keep_pace(&mut self, context: &ReactionContext) {

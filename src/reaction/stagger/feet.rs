@@ -6,9 +6,10 @@ use glam::{Quat, Vec3};
 
 use crate::math::{Rigid, arc, smoothstep};
 use crate::reaction::ReactionContext;
-use crate::reaction::figure::{Figure, heading_between, level};
+use crate::reaction::figure::Figure;
 use crate::reaction::posture::Posture;
 use crate::reaction::terrain::lowest;
+use crate::reaction::upright::{heading_between, level};
 
 // Lengths are in leg lengths.
 /// A foot this near its place stays where it is.

@@ -8,9 +8,10 @@ mod feet;
 use glam::{Quat, Vec3};
 
 use self::feet::{Feet, Travel};
-use super::figure::{Figure, level};
+use super::figure::Figure;
 use super::posture::Posture;
 use super::sketch::Sketch;
+use super::upright::level;
 use super::{Reaction, ReactionContext, State};
 use crate::math::{Spring, SpringStep, smoothstep};
 

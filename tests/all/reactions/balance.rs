@@ -2,15 +2,20 @@ use sinew::glam::Vec3;
 use sinew::rapier3d::prelude::ColliderHandle;
 use sinew::{Part, State, WeightChange};
 
-use super::{directions, standing};
+use super::{directions, is_thorough, standing};
 use crate::ragdoll::{Lab, Subject, mannequin};
 
-on_humanoids!(with_no_pins_it_survives_a_light_push_from_any_side);
+on_humanoids!(with_no_pins_it_stands_still, with_no_pins_it_survives_a_light_push_from_any_side);
 
 fn balancing(subject: &Subject) -> Lab {
     let mut lab = standing(&subject.with(|profile| profile.reactions.balance.enabled = true));
     lab.apply(WeightChange::of(Part::All).pin(0.0)).run(1.0);
     lab
+}
+
+fn with_no_pins_it_stands_still(subject: &Subject) {
+    let seconds = if is_thorough() { 60.0 } else { 2.0 };
+    assert_eq!(balancing(subject).states(seconds), [State::Tracking]);
 }
 
 fn with_no_pins_it_survives_a_light_push_from_any_side(subject: &Subject) {
@@ -22,8 +27,7 @@ fn with_no_pins_it_survives_a_light_push_from_any_side(subject: &Subject) {
     };
     let fell: Vec<Vec3> = directions(subject, 1).filter(|direction| !survives(direction)).collect();
     eprintln!("{}: falls when pushed along {fell:.1?}", subject.name);
-    // A known shortfall, which the manual states.
-    assert!(fell.len() <= if subject.name.contains("CesiumMan") { 3 } else { 0 });
+    assert!(fell.is_empty());
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! Death, injury, broken joints, grabs and held props.
 
 use sinew::glam::Vec3;
+use sinew::math::Rigid;
 use sinew::rapier3d::prelude::{ColliderBuilder, RigidBodyBuilder, RigidBodyHandle};
 use sinew::reaction::{Grab, Hold, Injury};
-use sinew::{Command, Hit, State};
+use sinew::{Blast, Command, Hit, State};
 
 use super::standing;
 use crate::ragdoll::{Lab, floor, mannequin};
@@ -137,8 +138,33 @@ fn a_bad_command_is_refused_by_name() {
         (Injury::new("left_hand", 2.0).into(), "severity"),
         (Grab::new("tail").into(), "tail"),
         (far, "`to`"),
+        (Hit::new("head", Vec3::NAN).into(), "impulse"),
+        (Hit::new("head", Vec3::X).at(Vec3::INFINITY).into(), "point"),
+        (Grab::new("head").at(Vec3::NAN).into(), "point"),
+        (Injury::new("head", f32::NAN).into(), "severity"),
+        (Blast::new(Vec3::ZERO, 0.0, 1.0).into(), "radius"),
+        (Blast::new(Vec3::ZERO, 1.0, f32::NAN).into(), "speed"),
     ] {
         let message = command.validate(&mannequin().rig).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn an_enormous_blow_gives_at_most_100_metres_a_second_and_is_recovered_from() {
+    let lever = Hit::new("left_hand", Vec3::Z * 10.0).at(Vec3::X * 1e8);
+    let blows: [Command; 3] = [
+        Hit::new("chest", Vec3::X * 1e14).into(),
+        lever.into(),
+        Blast::new(Vec3::X, 1e8, 1e8).into(),
+    ];
+    for blow in blows {
+        let mut lab = standing(mannequin());
+        assert!(
+            lab.apply(blow.clone()).peak(0.5, |lab| lab.velocity().length()) < 102.0,
+            "{blow:?}"
+        );
+        lab.character.set_placement(Rigid::IDENTITY);
+        assert!(lab.run(1.5).error(0.2) < 2.0, "{blow:?}");
     }
 }

@@ -3,10 +3,13 @@ use sinew::math::Rigid;
 use sinew::rapier3d::prelude::{ColliderBuilder, PhysicsWorld};
 use sinew::{Command, State, Weights};
 
-use super::{standing, standing_in};
-use crate::ragdoll::{Lab, Subject, mannequin, space};
+use super::{directions, standing, standing_in};
+use crate::ragdoll::{Lab, Subject, greatest, mannequin, space};
 
-on_humanoids!(catching_a_forward_fall_halves_the_blow_to_the_head);
+on_humanoids!(
+    catching_a_forward_fall_halves_the_blow_to_the_head,
+    the_head_is_spared_in_a_fall_to_any_side
+);
 
 /// The fastest that the head comes down on the floor, in m/s.
 fn head_impact(lab: &mut Lab, subject: &Subject) -> f32 {
@@ -27,6 +30,14 @@ fn catching_a_forward_fall_halves_the_blow_to_the_head(subject: &Subject) {
     let limp = head_impact(limp.apply(Weights::LIMP).push(subject, push), subject);
     eprintln!("{}: the head lands at {caught:.2} m/s, and at {limp:.2} when limp", subject.name);
     assert!(caught <= limp / 2.0);
+}
+
+fn the_head_is_spared_in_a_fall_to_any_side(subject: &Subject) {
+    let impact = |push: Vec3| head_impact(standing(subject).push(subject, push * 4.0), subject);
+    let hardest = greatest(directions(subject, 1).map(impact));
+    eprintln!("{}: from any side the head lands at {hardest:.2} m/s or less", subject.name);
+    // It would land at this speed if it were dropped from half the character's height.
+    assert!(hardest < (9.81 * subject.model.height()).sqrt());
 }
 
 #[test]

@@ -15,9 +15,8 @@ struct Figures {
     seconds: f32,
     /// The farthest that any bone moved in one step.
     jump: f32,
-    /// The deepest in the ground that a body's bone was, and a bone with any humanoid role.
+    /// The deepest in the ground that any bone was.
     depth: f32,
-    role_depth: f32,
 }
 
 impl Figures {
@@ -35,13 +34,9 @@ impl Figures {
                 let now = bones(lab);
                 let jump =
                     greatest(now.iter().zip(before).map(|(now, before)| now.distance(before)));
-                let depth = |bone: usize| depth_at(now[bone]) / subject.scale();
-                let roles = subject.model.skeleton.roles().iter();
                 self.jump = self.jump.max(jump / subject.scale());
-                self.depth = self
-                    .depth
-                    .max(greatest(subject.rig.bodies().iter().map(|body| depth(body.bone))));
-                self.role_depth = self.role_depth.max(greatest(roles.map(|(_, bone)| depth(bone))));
+                let depth = greatest(now.into_iter().map(&depth_at));
+                self.depth = self.depth.max(depth / subject.scale());
             }
         }
         assert_eq!(lab.character.state(), State::Tracking);
@@ -55,7 +50,7 @@ impl Figures {
 
     fn check(&self, subject: &Subject, place: &str) {
         eprintln!("{} {place}: {self:.3?}", subject.name);
-        assert!(self.depth < 0.03, "{self:?}");
+        assert!(self.seconds < 10.0 && self.jump < 0.1 && self.depth < 0.03, "{place}: {self:?}");
     }
 }
 
@@ -67,7 +62,6 @@ fn a_hard_push_ends_with_it_back_on_its_feet(subject: &Subject) {
         assert!(lab.character.placement().translation.dot(direction) > 0.5 && lab.error(0.2) < 1.0);
     }
     figures.check(subject, "on a floor");
-    assert!(figures.seconds < 10.0 && figures.jump < 0.1);
 }
 
 /// It climbs toward -Z.
@@ -91,7 +85,7 @@ fn stairs(scale: f32) -> PhysicsWorld {
 
 fn it_gets_up_on_a_slope_and_on_stairs(subject: &Subject) {
     let (mut on_slope, mut on_stairs) = (Figures::default(), Figures::default());
-    for push in directions(subject, 1).take(if super::is_thorough() { 4 } else { 1 }) {
+    for push in directions(subject, 1).take(if super::is_thorough() { 8 } else { 1 }) {
         let (world, normal) = slope();
         let mut lab = standing_in(subject, world, Vec3::ZERO);
         on_slope.watch(subject, lab.push(subject, push * 1.5).apply(Command::KnockDown), |at| {
@@ -110,8 +104,6 @@ fn it_gets_up_on_a_slope_and_on_stairs(subject: &Subject) {
     }
     on_slope.check(subject, "on a slope");
     on_stairs.check(subject, "on stairs");
-    // On uneven ground some other rigs miss this, as the manual states.
-    assert!(on_slope.jump.max(on_stairs.jump) < 0.1 || subject.name != "mannequin");
 }
 
 #[test]

@@ -102,6 +102,23 @@ fn a_reaction_of_ones_own_sees_hits_and_changes_weights_and_the_root() {
     assert!((lab.ragdoll().acting_weights()[mannequin().body("head")].muscle - 0.5).abs() < 1e-3);
 }
 
+#[derive(Debug)]
+struct Nonsense;
+
+impl Reaction for Nonsense {
+    fn update(&mut self, context: &mut ReactionContext) {
+        context.strengths_mut().fill(Weights { muscle: f32::NAN, pin: 1e30, blend: f32::NAN });
+        context.move_root(Rigid::new(Vec3::NAN, Quat::IDENTITY));
+    }
+}
+
+#[test]
+fn a_reaction_that_gives_no_numbers_changes_nothing() {
+    let mut lab = standing(mannequin());
+    lab.character.puppet_mut().unwrap().add_reaction(Nonsense);
+    assert!(lab.error(0.5) < 0.5 && lab.deviation(mannequin().bone("head")).length() < 0.01);
+}
+
 const BURST: usize = 25;
 
 /// Hits of up to 5 N·s/kg on any body, in bursts, with time to recover after each burst.
