@@ -24,7 +24,7 @@ use crate::ragdoll::{Brace, Drive};
 /// How much faster than it would run away the capture point is brought back.
 const GAIN: f32 = 1.5;
 /// The stiffness of the braces, per radian, in the character's weight times its leg's length.
-const LEG_BRACE: f32 = 1.5;
+const LEG_BRACE: f32 = 2.2;
 const TRUNK_BRACE: f32 = 2.0;
 /// An ankle's is this times its foot's length in leg lengths, within the range. Stiffer, it would
 /// tip a small foot onto its edge.
