@@ -36,6 +36,9 @@ pub(super) struct TargetTrack {
     history: History,
     /// Whether the next step's change of velocity is one that the bodies have made already.
     coasts: bool,
+    /// If this step coasts, the real velocities over the step before.
+    outrun: Vec<Spatial>,
+    has_coasted: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,12 +76,14 @@ impl TargetTrack {
             abandoned: to.clone(),
             to,
             previous_velocity: still.clone(),
+            outrun: still.clone(),
             velocity: still,
             placement: placement(pose),
             placement_spin: Vec3::ZERO,
             placement_velocity: Vec3::ZERO,
             history: History::None,
             coasts: false,
+            has_coasted: false,
         }
     }
 
@@ -93,7 +98,9 @@ impl TargetTrack {
             placement = self.placement;
         }
         self.measure(rig, dt);
-        if std::mem::take(&mut self.coasts) {
+        self.has_coasted = std::mem::take(&mut self.coasts);
+        if self.has_coasted {
+            self.outrun.copy_from_slice(&self.previous_velocity);
             self.previous_velocity.copy_from_slice(&self.velocity);
         }
 
@@ -139,6 +146,11 @@ impl TargetTrack {
     /// Where the last step's target was, in a step that made `progress`.
     pub fn left_off(&self, progress: Progress) -> &[Rigid] {
         if progress == Progress::Skipped { &self.abandoned } else { &self.from }
+    }
+
+    /// How a body that has followed the target exactly is moving as this step starts.
+    pub fn arrival(&self, body: usize) -> Spatial {
+        if self.has_coasted { self.outrun[body] } else { self.previous_velocity[body] }
     }
 
     pub fn has_begun(&self) -> bool {

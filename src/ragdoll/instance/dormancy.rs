@@ -256,11 +256,7 @@ impl Ragdoll {
     fn wake_for_this_step(&mut self, physics: &mut Physics) {
         for (index, motion) in self.motions.iter_mut().enumerate() {
             let pose = self.dormancy.pose(index, self.target.from[index]);
-            *motion = BodyMotion::new(
-                &self.rig.bodies()[index],
-                pose,
-                self.target.previous_velocity[index],
-            );
+            *motion = BodyMotion::new(&self.rig.bodies()[index], pose, self.target.arrival(index));
         }
         self.wake(physics);
     }

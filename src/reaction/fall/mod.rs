@@ -48,6 +48,8 @@ struct Tumble {
     catch: Catch,
     /// From 1 to 0: how far it still resists the blow.
     resistance: f32,
+    /// The fastest that the pins then go along, in m/s. Left to follow, they would speed it up.
+    most_speed: f32,
     seconds_touching: f32,
     seconds_landed: f32,
     seconds_slow: f32,
@@ -120,6 +122,7 @@ impl Tumble {
             && context.terrain().within(context.root().translation, 0.05).is_some();
         Self {
             resistance: f32::from(is_struck && stands),
+            most_speed: f32::MAX,
             posture: Posture::new(context.rig),
             catch: Catch::new(context),
             seconds_touching: 0.0,
@@ -196,7 +199,12 @@ impl Tumble {
             self.catch.update(context, &mut self.posture);
         }
         if self.resistance > 0.0 {
-            self.posture.translate(context.ragdoll.center_of_mass().velocity * context.dt());
+            let velocity = context.ragdoll.center_of_mass().velocity;
+            let is_struck = context.blows().iter().any(|blow| !blow.is_from_scenery);
+            self.most_speed =
+                level(velocity).length().min(if is_struck { f32::MAX } else { self.most_speed });
+            let along = level(velocity).clamp_length_max(self.most_speed).with_y(velocity.y);
+            self.posture.translate(along * context.dt());
             context.ragdoll.expect_lurch();
             context.ragdoll.efforts_mut().iter_mut().for_each(|effort| effort.pin = RESIST_GRIP);
         }

@@ -85,3 +85,16 @@ fn breaking_a_fall_does_not_move_the_centre_of_mass() {
     let before = lab.apply(Command::KnockDown).push(mannequin(), Vec3::Z).run(0.05).velocity();
     assert!(lab.peak(2.0, |lab| lab.velocity().distance(before)) < 0.01);
 }
+
+#[test]
+fn a_push_gives_a_dormant_character_no_more_speed_than_a_waking_one() {
+    for speed in [1.5, 4.0] {
+        let [awake, dormant] = [false, true].map(|may_doze| {
+            let mut lab = standing(mannequin());
+            lab.character.puppet_mut().unwrap().ragdoll_mut().set_dormancy(may_doze);
+            assert_eq!(lab.run(1.0).ragdoll().is_dormant(), may_doze);
+            lab.push(mannequin(), Vec3::X * speed).peak(0.3, |lab| lab.velocity().x)
+        });
+        assert!((dormant / awake - 1.0).abs() < 0.05 && awake < 1.25 * speed, "{awake}, {dormant}");
+    }
+}
