@@ -24,12 +24,9 @@ use crate::ragdoll::{Brace, Drive};
 /// How much faster than it would run away the capture point is brought back.
 const GAIN: f32 = 1.5;
 /// The stiffness of the braces, per radian, in the character's weight times its leg's length.
-const LEG_BRACE: f32 = 2.2;
+const LEG_BRACE: f32 = 1.5;
+const ANKLE_BRACE: f32 = 0.08;
 const TRUNK_BRACE: f32 = 2.0;
-/// An ankle's is this times its foot's length in leg lengths, within the range. Stiffer, it would
-/// tip a small foot onto its edge.
-const ANKLE_BRACE: f32 = 0.55;
-const ANKLE_BRACES: (f32, f32) = (0.08, 0.2);
 /// The frequency of the other joints, in hertz.
 const LIMB_FREQUENCY: f32 = 3.0;
 /// A brace's damping, in seconds of its stiffness.
@@ -211,14 +208,13 @@ impl Standing {
     fn brace(&self, context: &mut ReactionContext, figure: &Figure, loads: [Load; 2]) {
         let (rig, tempo) = (context.rig, context.rig.tempo());
         let unit = rig.mass() * context.gravity() * figure.legs[0].length;
-        let ankle = |foot: usize| {
-            let length = rig.bodies()[foot].shape.compute_local_aabb().extents().max_element();
-            (ANKLE_BRACE * length / figure.legs[0].length).clamp(ANKLE_BRACES.0, ANKLE_BRACES.1)
-        };
         for (index, effort) in context.ragdoll.efforts_mut().iter_mut().enumerate() {
             let side = figure.legs.iter().position(|leg| leg.has(index));
             let stiffness = match side {
-                Some(_) if figure.feet.contains(&index) => ankle(index) * unit,
+                // An ankle that bears over half the weight can be stiffer without tipping its foot.
+                Some(side) if figure.feet[side] == index => {
+                    ANKLE_BRACE * unit * (2.0 * loads[side].share).max(1.0)
+                }
                 Some(side) if self.stride.swinging() == Some(side) => LEG_BRACE * unit,
                 Some(side) => LEG_BRACE * unit * loads[side].share.max(UNLOADED),
                 None if rig.lineage(figure.chest).any(|body| body == index) => TRUNK_BRACE * unit,

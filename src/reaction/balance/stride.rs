@@ -27,7 +27,7 @@ const CREEP_RATE: f32 = 3.0;
 /// How much worse it is to miss the capture point than to step as much farther.
 const CROSSING: f32 = 3.0;
 // Lengths are in leg lengths.
-const LIFT: f32 = 0.11;
+const LIFT: f32 = 0.12;
 const LONGEST_STEP: f32 = 0.75;
 const LONGEST_TIDYING: f32 = 0.3;
 const LEAST_WIDTH: f32 = 0.22;

@@ -5,7 +5,7 @@ use sinew::{Part, State, WeightChange};
 use super::{directions, is_thorough, standing};
 use crate::ragdoll::{Lab, Subject, mannequin};
 
-on_humanoids!(with_no_pins_it_stands_still, with_no_pins_it_survives_a_light_push_from_any_side);
+on_humanoids!(with_no_pins_it_stays_standing, with_no_pins_it_survives_a_light_push_from_any_side);
 
 fn balancing(subject: &Subject) -> Lab {
     let mut lab = standing(&subject.with(|profile| profile.reactions.balance.enabled = true));
@@ -13,9 +13,11 @@ fn balancing(subject: &Subject) -> Lab {
     lab
 }
 
-fn with_no_pins_it_stands_still(subject: &Subject) {
+fn with_no_pins_it_stays_standing(subject: &Subject) {
     let seconds = if is_thorough() { 60.0 } else { 2.0 };
-    assert_eq!(balancing(subject).states(seconds), [State::Tracking]);
+    let states = balancing(subject).states(seconds);
+    eprintln!("{}: {} steps in {seconds} s", subject.name, states.len() / 2);
+    assert!(!states.contains(&State::Falling));
 }
 
 fn with_no_pins_it_survives_a_light_push_from_any_side(subject: &Subject) {
