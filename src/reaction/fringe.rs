@@ -23,7 +23,7 @@ const STEEP: f32 = 0.4;
 const LONG_LEVER: f32 = 0.2;
 /// The fastest that a bone is moved, in heights of the character a second. At an edge the nearest
 /// surface changes at once.
-const FASTEST: f32 = 1.2;
+const FASTEST: f32 = 1.7;
 
 #[derive(Debug)]
 pub(super) struct Fringe {

@@ -19,6 +19,7 @@ const SETTLE_SECONDS: f32 = 0.3;
 const RELAX_SECONDS: f32 = 0.7;
 /// It has landed when it is on the ground and slower than this, in m/s, or has long been there.
 const LANDED_SPEED: f32 = 0.6;
+/// In seconds, which are no longer for a giant, for a player's patience.
 const LONGEST_TUMBLE: f32 = 2.0;
 /// One that creeps on down a slope would never lie still. Once it has relaxed, the speed that
 /// counts as still grows by this many times itself each second, up to the second figure.
@@ -141,7 +142,7 @@ impl Tumble {
         let has_stopped = self.seconds_touching > 0.6 && speed * tempo < LANDED_SPEED;
         if has_stopped
             || self.seconds_slow >= SETTLE_SECONDS / tempo
-            || self.seconds_touching > LONGEST_TUMBLE
+            || self.seconds_touching > LONGEST_TUMBLE * tempo.min(1.0)
             || self.seconds_landed > 0.0
         {
             self.seconds_landed += dt;

@@ -40,6 +40,8 @@ const SLOWEST_TEMPO: f32 = 0.8;
 const SPEED_LIMIT: f32 = 2.0;
 /// Seconds by which the target trails the motion, so that an edge in the ground gives it no jolt.
 const LAG_SECONDS: f32 = 0.07;
+/// The mean error within which it is tracking its clip again.
+const CLOSE_ENOUGH: f32 = 1_f32.to_radians();
 /// Held this share of its size from where it should be, it gives up and falls.
 const THWARTED: f32 = 0.3;
 
@@ -74,6 +76,8 @@ struct Rise {
     /// Metres from each joint to the farthest point that its body moves.
     levers: Vec<f32>,
     root: Vec3,
+    /// The bodies' mean error in the last step, in radians.
+    error: f32,
 }
 
 impl Reaction for GetUp {
@@ -135,6 +139,7 @@ impl Rise {
             footing: Footing::new(context),
             levers: effort::levers(context),
             root: context.root().translation,
+            error: 0.0,
         }
     }
 
@@ -165,7 +170,7 @@ impl Rise {
                 &mut self.posture,
             );
         }
-        let has_caught_up = self.limit_speed(context, returned);
+        let has_caught_up = self.limit_speed(context, returned) & !self.lags(context);
         context.aim_for(&self.target);
 
         let firmness = 1.0 + (FIRMNESS - 1.0) * (1.0 - returned);
@@ -268,6 +273,12 @@ impl Rise {
         self.target.blend(&self.posture, |_| share);
         self.target.translate((self.posture[0].translation - self.target[0].translation) * share);
         farthest <= most
+    }
+
+    /// Whether the bodies are still closing on the target. One that is blocked is not waited for.
+    fn lags(&mut self, context: &ReactionContext) -> bool {
+        let before = std::mem::replace(&mut self.error, context.ragdoll.mean_error());
+        self.error > CLOSE_ENOUGH && self.error < before * (1.0 - 0.5 * context.dt())
     }
 
     fn keep_pace(&mut self, context: &ReactionContext) {

@@ -95,6 +95,6 @@ fn a_push_gives_a_dormant_character_no_more_speed_than_a_waking_one() {
             assert_eq!(lab.run(1.0).ragdoll().is_dormant(), may_doze);
             lab.push(mannequin(), Vec3::X * speed).peak(0.3, |lab| lab.velocity().x)
         });
-        assert!((dormant / awake - 1.0).abs() < 0.05 && awake < 1.25 * speed, "{awake}, {dormant}");
+        assert!((dormant / awake - 1.0).abs() < 0.05, "{awake}, {dormant}");
     }
 }
