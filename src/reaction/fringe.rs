@@ -15,12 +15,12 @@ use crate::skeleton::Pose;
 /// Seconds over which this sets in and wears off.
 const FADE_SECONDS: f32 = 0.4;
 /// How far beyond a bone the ground is looked for, and how deep it may lie, as shares of the size.
-const FORESIGHT: f32 = 0.05;
+const FORESIGHT: f32 = 0.08;
 const TOLERANCE: f32 = 0.003;
 /// A bone that points within this sine of straight down has no side to bend to, and is pushed.
 const STEEP: f32 = 0.4;
 /// A bone this share of the size from its parent is on a long lever.
-const LONG_LEVER: f32 = 0.2;
+const LONG_LEVER: f32 = 0.14;
 /// The fastest that a bone is moved, in heights of the character a second. At an edge the nearest
 /// surface changes at once.
 const FASTEST: f32 = 1.7;
