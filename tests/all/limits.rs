@@ -63,6 +63,12 @@ fn a_bvh_with_too_many_frames_is_refused_before_they_are_read() {
 }
 
 #[test]
+fn a_bone_that_is_far_from_the_mesh_is_refused() {
+    let model = edited(&[("/nodes/2/translation", json!([1e7, 1, 0]))]).unwrap();
+    assert_refused(sinew::Rig::fit(&model), "too large to fit");
+}
+
+#[test]
 fn a_ragdoll_with_too_many_bodies_is_refused() {
     let limbs = "JOINT j { OFFSET 1 0 0 End Site { OFFSET 0 1 0 } }\n".repeat(600);
     let model = Model::from_bytes(format!("HIERARCHY ROOT r {{ {limbs} }}").as_bytes()).unwrap();

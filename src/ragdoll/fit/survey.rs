@@ -51,7 +51,9 @@ impl<'a> Survey<'a> {
             bounds(rest.iter().map(|bone| bone.translation))
         };
         let span = (high - low).max_element();
-        if !(span < 1e6 && rest.iter().all(Rigid::is_finite)) {
+        // A wrong inverse bind matrix can put a bone far from its own vertices.
+        let is_near = |bone: &Rigid| bone.is_finite() && bone.translation.distance(low) < 1e6;
+        if !(span < 1e6 && rest.iter().all(is_near)) {
             return Err(Error::invalid("the model is too large to fit a ragdoll to"));
         }
         let extent = if span > 1e-5 { span } else { NOMINAL_SIZE };
