@@ -39,7 +39,8 @@ fn main() {
             }
         }
     }
-    row("memory of each".into(), &memory_of_each);
+    row("memory of each, awake".into(), &|| memory_of_each(false));
+    row("memory of each, never woken".into(), &|| memory_of_each(true));
     row("memory over 100,000 steps of spawning".into(), &memory_over_time);
 }
 
@@ -96,13 +97,13 @@ fn kilobytes(region: &Region<System>) -> f32 {
 }
 
 /// The heap of a whole simulation, Rapier's share included.
-fn memory_of_each() -> String {
+fn memory_of_each(dormancy: bool) -> String {
     const COUNT: usize = 500;
-    let stage = stage(COUNT, MOTIONS[1].1, false);
+    let stage = stage(COUNT, MOTIONS[1].1, dormancy);
     let region = Region::new(ALLOCATOR);
     let mut simulation = Simulation::new(&stage).unwrap();
     (0..60).for_each(|_| simulation.step().unwrap());
-    format!("{:.1} KB, awake", kilobytes(&region) / COUNT as f32)
+    format!("{:.1} KB", kilobytes(&region) / COUNT as f32)
 }
 
 /// Four characters, of whom one is replaced every ten steps: hit, knocked down or left alone.

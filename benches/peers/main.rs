@@ -38,7 +38,11 @@ fn contenders(workload: &Workload) -> Vec<Contender> {
     let mut add =
         |name: String, run: Box<dyn Fn(&Workload) -> Outcome + Sync>| all.push((name, run));
     if workload.is_limp {
-        add("Sinew".into(), Box::new(|it| ours::run(it, Drive::Muscle, 4)));
+        add("Sinew".into(), Box::new(|it| ours::run(it, Drive::Muscle, 4, true)));
+        add(
+            "Sinew, no added substeps".into(),
+            Box::new(|it| ours::run(it, Drive::Muscle, 4, false)),
+        );
         add("Rapier".into(), Box::new(|it| stock::run(it, 0.0, 4)));
     } else {
         for (drive, substeps) in [
@@ -50,7 +54,7 @@ fn contenders(workload: &Workload) -> Vec<Contender> {
         ] {
             add(
                 format!("Sinew {drive:?}, {substeps} substeps"),
-                Box::new(move |it| ours::run(it, drive, substeps)),
+                Box::new(move |it| ours::run(it, drive, substeps, true)),
             );
         }
         for substeps in [4, 2] {

@@ -4,7 +4,7 @@ use sinew::{Drive, Hit, Pose, Puppet, Ragdoll, Weights};
 
 use crate::workload::{Outcome, Workload};
 
-pub fn run(workload: &Workload, drive: Drive, substeps: usize) -> Outcome {
+pub fn run(workload: &Workload, drive: Drive, substeps: usize, adds_substeps: bool) -> Outcome {
     let mut world = workload.rapier_world(substeps);
     let pose = |character: usize, steps: usize, out: &mut Pose| {
         out.clone_from(&workload.poses[workload.frame(character, steps)]);
@@ -17,6 +17,9 @@ pub fn run(workload: &Workload, drive: Drive, substeps: usize) -> Outcome {
         let mut ragdoll = Ragdoll::spawn(&workload.rig, target, &mut world).unwrap();
         ragdoll.set_dormancy(false);
         ragdoll.set_drive(drive);
+        if !adds_substeps {
+            ragdoll.set_substep_rate(0.0);
+        }
         ragdoll.set_weights(if workload.is_limp { Weights::LIMP } else { Weights::FULL }).unwrap();
         puppets.push(Puppet::new(ragdoll));
         puppets[character].set_reactions(false);

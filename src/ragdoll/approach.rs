@@ -1,4 +1,4 @@
-//! Whether anything is about to touch a ragdoll that is not being simulated.
+//! Whether anything is about to touch a ragdoll that is not being simulated, or not with its joints.
 //!
 //! Only what is near is examined. Something fast enough to cross that margin in one step is stopped
 //! at the fixed bodies by Rapier's sweep, with its velocity kept, and is seen in the next step.
@@ -8,7 +8,7 @@ use rapier3d::parry::bounding_volume::{Aabb, BoundingVolume};
 use rapier3d::parry::query;
 use rapier3d::prelude::{Collider, QueryPipeline, RigidBody};
 
-use super::{BodyMotion, Rig};
+use super::{BodyMotion, RapierGround, Rig};
 
 /// How far around the character things are examined, as a share of its size.
 const MARGIN: f32 = 0.1;
@@ -29,10 +29,13 @@ pub(super) struct Lookout<'a> {
     /// Metres within which Rapier makes a contact.
     pub prediction: f32,
     pub minds_scenery: bool,
+    /// Whether a foot that is about to kick the scenery counts.
+    pub minds_feet: bool,
 }
 
 impl Lookout<'_> {
-    pub fn sees_contact_coming(&self, world: &QueryPipeline) -> bool {
+    pub fn sees_contact_coming(&self, world: RapierGround) -> bool {
+        let world = &world.queries();
         let near = self.bounds().loosened(MARGIN * self.rig.size());
         let mut others = world.bvh.intersect_aabb(&near).filter(|leaf| !self.own.contains(leaf));
         others.any(|leaf| {
@@ -74,7 +77,8 @@ impl Lookout<'_> {
             let travel = (motion.linear_velocity - theirs) * seconds;
             let reach = travel.length() + margin;
             let apart = motion.center.clamp(bounds.mins, bounds.maxs).distance(motion.center);
-            if apart > body.radius + reach || (body.is_foot && mover.is_none()) {
+            let is_ignored = body.is_foot && mover.is_none() && !self.minds_feet;
+            if is_ignored || apart > body.radius + reach {
                 return false;
             }
             let pose = (motion.pose * body.shape_pose).into();

@@ -31,6 +31,8 @@ const WIDEST: f32 = 3.1;
 const NEAR: f32 = 0.25;
 /// Below this pin weight a joint may be thrown anywhere, and keeps all its limits.
 const LEAST_STEADY_PIN: f32 = 0.25;
+/// Radians by which a limit may be passed before Rapier is called on to hold it.
+const SLACK: f32 = 0.01;
 
 const ALL: u32 = 0b111;
 const AXES: [JointAxis; 3] = [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ];
@@ -58,82 +60,157 @@ impl Fence {
 #[derive(Clone, Debug)]
 struct Joint {
     handle: ImpulseJointHandle,
-    /// Radians either way about each axis, as Rapier has them now.
+    /// Radians either way about each axis, with the room that has been made.
     half_ranges: Vec3,
     /// Seconds until the next attempt to close.
     wait: f32,
-    /// The profile's ranges.
+    /// The profile's ranges, and `half_ranges`.
     fence: Fence,
-    /// A bit for each axis whose limit Rapier has now.
-    limited: u32,
+    open_fence: Fence,
+    /// The half ranges that Rapier has, and a bit for each axis that it has a limit for.
+    given: (Vec3, u32),
+    is_broken: bool,
 }
 
 /// The joint of each body but the first.
 #[derive(Clone, Debug)]
-pub(super) struct Joints(Vec<Joint>);
+pub(super) struct Joints {
+    each: Vec<Joint>,
+    /// If not, they are disabled in Rapier, and only keep joined bodies from colliding.
+    are_engaged: bool,
+}
 
 impl Joints {
-    /// Joins the bodies, which stand at `poses`.
+    pub const NONE: Self = Self { each: Vec::new(), are_engaged: true };
+
+    /// Joins the bodies anew, which stand at `poses`.
     pub fn insert(
+        &mut self,
         rig: &Rig,
         handles: &[RigidBodyHandle],
         poses: &[Rigid],
         set: &mut ImpulseJointSet,
-    ) -> Self {
+    ) {
+        self.remove(set);
+        let is_enabled = self.are_engaged;
         let joint = |(index, body): (usize, &RigBody)| {
             let parent = body.parent?;
             let half_ranges = room_for(body, poses[parent].rotation, poses[index].rotation);
-            let handle =
-                set.insert(handles[parent], handles[index], describe(body, half_ranges, ALL), true);
-            let fence = Fence::new(body.frames.map_or(half_ranges, |frames| frames.half_ranges));
-            Some(Joint { handle, half_ranges, wait: 0.0, fence, limited: ALL })
+            let given = (half_ranges, ALL);
+            let data = describe(body, given, is_enabled);
+            Some(Joint {
+                handle: set.insert(handles[parent], handles[index], data, true),
+                half_ranges,
+                wait: 0.0,
+                fence: Fence::new(body.frames.map_or(half_ranges, |frames| frames.half_ranges)),
+                open_fence: Fence::new(half_ranges),
+                given,
+                is_broken: false,
+            })
         };
-        Self(rig.bodies().iter().enumerate().filter_map(joint).collect())
-    }
-
-    /// The joint of `body`, which is not the first. A dormant ragdoll has none.
-    pub fn handle(&self, body: usize) -> Option<ImpulseJointHandle> {
-        self.0.get(body - 1).map(|joint| joint.handle)
+        self.each.extend(rig.bodies().iter().enumerate().filter_map(joint));
     }
 
     pub fn remove(&mut self, set: &mut ImpulseJointSet) {
-        for joint in self.0.drain(..) {
+        for joint in self.each.drain(..) {
             set.remove(joint.handle, true);
         }
     }
 
+    /// Removes them from a ragdoll at ease, which most likely will not need them when it wakes.
+    pub fn put_away(&mut self, set: &mut ImpulseJointSet) {
+        self.remove(set);
+        self.are_engaged = false;
+    }
+
+    /// The joint of `body` stays as a disabled one, since the shapes overlap and must not collide.
+    pub fn snap(&mut self, body: usize, set: &mut ImpulseJointSet) {
+        if let Some(joint) = self.each.get_mut(body - 1) {
+            joint.is_broken = true;
+            set.get_mut(joint.handle, true).map(|joint| joint.data.set_enabled(false));
+        }
+    }
+
+    pub fn are_engaged(&self) -> bool {
+        self.are_engaged
+    }
+
     /// Opens and closes limits for the coming step, and marks the strict hinges in `bodies`.
-    pub fn update(
+    pub fn make_room(
         &mut self,
         rig: &Rig,
         (targets, weights): (&[Rigid], &[Weights]),
         bodies: &mut [BodyState],
-        (dt, is_struck): (f32, bool),
-        set: &mut ImpulseJointSet,
+        dt: f32,
     ) {
-        for (joint, index) in self.0.iter_mut().zip(1..) {
+        for (joint, index) in self.each.iter_mut().zip(1..) {
             let body = &rig.bodies()[index];
             let (Some(parent), Some(frames)) = (body.parent, &body.frames) else { continue };
             let rotations = [parent, index].map(|at| bodies[at].pose.rotation);
             let target = (weights[index].hold() > 0.0)
                 .then(|| [parent, index].map(|at| targets[at].rotation));
             let half_ranges = joint.make_room(body, frames, target, rotations, dt);
-            let limited = if is_struck || weights[index].pin < LEAST_STEADY_PIN {
-                ALL
-            } else {
-                let spin = bodies[index].velocity.angular.distance(bodies[parent].velocity.angular);
-                let room = joint.fence.room(frames, rotations[0], rotations[1]);
-                room.cmplt(Vec3A::splat(NEAR + 2.0 * dt * spin)).bitmask()
-            };
-            if (half_ranges, limited) != (joint.half_ranges, joint.limited) {
-                (joint.half_ranges, joint.limited) = (half_ranges, limited);
-                let rapier_joint = set.get_mut(joint.handle, false);
-                if let Some(rapier_joint) = rapier_joint.filter(|joint| joint.data.is_enabled()) {
-                    rapier_joint.data = describe(body, half_ranges, limited);
-                }
+            if half_ranges != joint.half_ranges {
+                (joint.half_ranges, joint.open_fence) = (half_ranges, Fence::new(half_ranges));
             }
             if half_ranges.x.max(half_ranges.z) < TOLERANCE {
                 bodies[index].hinge = Some(rotations[0] * frames.in_parent * Vec3A::Y);
+            }
+        }
+    }
+
+    /// Whether any joint would pass a limit in a step at the bodies' velocities.
+    pub fn meets_a_limit(&self, rig: &Rig, bodies: &[BodyState], dt: f32) -> bool {
+        let ahead = |body: &BodyState| {
+            let half_turn = Vec3::from(body.velocity.angular * (dt / 2.0));
+            // The first terms of the cosine and the sine.
+            let squared = half_turn.length_squared();
+            let axis = half_turn * (1.0 - squared / 6.0);
+            Quat::from_vec4(axis.extend(1.0 - squared / 2.0)).normalize() * body.pose.rotation
+        };
+        self.each.iter().zip(rig.bodies().iter().zip(bodies).skip(1)).any(
+            |(joint, (body, state))| {
+                body.parent.zip(body.frames.as_ref()).is_some_and(|(parent, frames)| {
+                    let room = joint.open_fence.room(frames, ahead(&bodies[parent]), ahead(state));
+                    room.min_element() < -SLACK
+                })
+            },
+        )
+    }
+
+    /// Tells Rapier of what has changed.
+    pub fn hand_over(
+        &mut self,
+        rig: &Rig,
+        (handles, bodies, weights): (&[RigidBodyHandle], &[BodyState], &[Weights]),
+        (dt, is_struck): (f32, bool),
+        engages: bool,
+        set: &mut ImpulseJointSet,
+    ) {
+        let is_switched = std::mem::replace(&mut self.are_engaged, engages) != engages;
+        if !(engages || is_switched) {
+            return;
+        }
+        for (joint, index) in self.each.iter_mut().zip(1..).filter(|(joint, _)| !joint.is_broken) {
+            let (body, own) = (&rig.bodies()[index], &bodies[index]);
+            let Some(parent) = body.parent else { continue };
+            let is_steady = !is_struck && weights[index].pin >= LEAST_STEADY_PIN;
+            let limited = body.frames.as_ref().filter(|_| is_steady).map_or(ALL, |frames| {
+                let above = &bodies[parent];
+                let spin = own.velocity.angular.distance(above.velocity.angular);
+                let room = joint.fence.room(frames, above.pose.rotation, own.pose.rotation);
+                room.cmplt(Vec3A::splat(NEAR + 2.0 * dt * spin)).bitmask()
+            });
+            let given = (joint.half_ranges, limited);
+            let has_changed = std::mem::replace(&mut joint.given, given) != given;
+            if is_switched {
+                // Rapier's islands learn of a joint only as it is inserted or removed.
+                if set.remove(joint.handle, false).is_some() {
+                    let data = describe(body, given, engages);
+                    joint.handle = set.insert(handles[parent], handles[index], data, true);
+                }
+            } else if has_changed && let Some(existing) = set.get_mut(joint.handle, false) {
+                existing.data = describe(body, given, existing.data.is_enabled());
             }
         }
     }
@@ -183,14 +260,15 @@ fn room_for(body: &RigBody, parent: Quat, child: Quat) -> Vec3 {
     Vec3::select(angles.cmpgt(frames.half_ranges + TOLERANCE), angles, frames.half_ranges)
 }
 
-fn describe(body: &RigBody, half_ranges: Vec3, limited: u32) -> GenericJoint {
+fn describe(body: &RigBody, (half_ranges, limited): (Vec3, u32), is_enabled: bool) -> GenericJoint {
     let (in_parent, in_child) =
         body.frames.map_or(Default::default(), |frames| (frames.in_parent, frames.in_child));
     let mut joint = GenericJoint::new(JointAxesMask::LOCKED_SPHERICAL_AXES);
     joint
         .set_local_frame1(Rigid::new(body.anchor, in_parent).into())
         .set_local_frame2(Rigid::new(Vec3::ZERO, in_child).into())
-        .set_contacts_enabled(false);
+        .set_contacts_enabled(false)
+        .set_enabled(is_enabled);
     for (index, (axis, half)) in AXES.into_iter().zip(half_ranges.to_array()).enumerate() {
         if half < TOLERANCE {
             joint.lock_axes(axis.into());

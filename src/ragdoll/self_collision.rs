@@ -31,14 +31,24 @@ struct Pair {
     /// Seconds until the excuse is examined; infinite for a pair that never collides.
     wait: f32,
     was_pressed: bool,
+    /// The targets cannot overlap until the sum of the two bodies' travel reaches this.
+    clear_until: f32,
+}
+
+/// One body's pose relative to the root's position, and a bound on how far it has moved so.
+#[derive(Clone, Copy, Debug, Default)]
+struct Track {
+    pose: Rigid,
+    center: Vec3A,
+    /// In metres.
+    travel: f32,
 }
 
 /// Every pair of bodies that no joint connects.
 #[derive(Clone, Debug)]
 pub(super) struct SelfCollision {
     pairs: Vec<Pair>,
-    /// Scratch space for each body's centre of mass.
-    centers: Vec<Vec3A>,
+    tracks: Vec<Track>,
     /// Seconds until the next check for tangles.
     wait: f32,
 }
@@ -57,10 +67,16 @@ impl SelfCollision {
                     || ignored.contains(&bodies)
                     || ignored.contains(&[second, first]);
                 let wait = if never { f32::INFINITY } else { 0.0 };
-                pairs.push(Pair { bodies, excuse: None, wait, was_pressed: false });
+                pairs.push(Pair {
+                    bodies,
+                    excuse: None,
+                    wait,
+                    was_pressed: false,
+                    clear_until: 0.0,
+                });
             }
         }
-        Self { pairs, centers: vec![Vec3A::ZERO; rig.bodies().len()], wait: 0.0 }
+        Self { pairs, tracks: vec![Track::default(); rig.bodies().len()], wait: 0.0 }
     }
 
     /// Excuses the profile's pairs, and those that overlap at `poses`.
@@ -71,22 +87,29 @@ impl SelfCollision {
         poses: &[Rigid],
         set: &mut ImpulseJointSet,
     ) {
-        self.find_centers(rig, poses);
+        self.track(rig, poses);
         for pair in &mut self.pairs {
             pair.wait = if pair.wait.is_finite() { 0.0 } else { pair.wait };
-            if pair.wait.is_infinite()
-                || (pair.is_near(rig, &self.centers)
-                    && overlap(rig, pair.bodies, |body| poses[body]))
-            {
+            if pair.wait.is_infinite() || pair.is_overlapped(rig, &self.tracks) {
                 pair.excuse(handles, set);
             }
         }
     }
 
-    fn find_centers(&mut self, rig: &Rig, poses: &[Rigid]) {
-        for ((center, body), pose) in self.centers.iter_mut().zip(rig.bodies()).zip(poses) {
-            *center = pose.transform_point(body.center()).into();
+    fn track(&mut self, rig: &Rig, poses: &[Rigid]) {
+        for ((track, body), pose) in self.tracks.iter_mut().zip(rig.bodies()).zip(poses) {
+            let pose = Rigid::new(pose.translation - poses[0].translation, pose.rotation);
+            let travel = track.travel + body.farthest_move(&track.pose, &pose);
+            *track = Track { pose, center: pose.transform_point(body.center()).into(), travel };
         }
+    }
+
+    /// Counts travel from zero again, before it is too large for its small steps to add up.
+    fn restart_travel(&mut self) {
+        for pair in &mut self.pairs {
+            pair.clear_until -= pair.travel(&self.tracks);
+        }
+        self.tracks.iter_mut().for_each(|track| track.travel = 0.0);
     }
 
     pub fn remove(&mut self, set: &mut ImpulseJointSet) {
@@ -103,11 +126,12 @@ impl SelfCollision {
         (handles, bodies): (&[RigidBodyHandle], &[BodyState]),
         physics: &mut Physics,
     ) {
-        self.find_centers(rig, targets);
+        self.track(rig, targets);
         self.wait -= physics.parameters.dt;
         let checks_tangles = self.wait <= 0.0;
         if checks_tangles {
             self.wait = TANGLE_SECONDS;
+            self.restart_travel();
         }
         for pair in &mut self.pairs {
             pair.wait -= physics.parameters.dt;
@@ -115,9 +139,8 @@ impl SelfCollision {
                 continue;
             }
             let [first, second] = pair.bodies;
-            let asked = pair.is_near(rig, &self.centers)
-                && weights[first].hold().min(weights[second].hold()) > 0.0
-                && overlap(rig, pair.bodies, |body| targets[body]);
+            let asked = pair.is_overlapped(rig, &self.tracks)
+                && weights[first].hold().min(weights[second].hold()) > 0.0;
             let is_tangled = checks_tangles && {
                 let is_pressed = weights[first].pin.min(weights[second].pin) >= 1.0
                     && pair
@@ -127,7 +150,8 @@ impl SelfCollision {
             };
             if asked
                 || is_tangled
-                || (pair.excuse.is_some() && overlap(rig, pair.bodies, |body| bodies[body].pose))
+                || (pair.excuse.is_some()
+                    && clearance(rig, pair.bodies, |body| bodies[body].pose) < 0.0)
             {
                 pair.wait = EXCUSE_SECONDS;
                 if pair.excuse.is_none() {
@@ -142,11 +166,25 @@ impl SelfCollision {
 }
 
 impl Pair {
-    /// Whether the balls around the two shapes meet.
-    fn is_near(&self, rig: &Rig, centers: &[Vec3A]) -> bool {
+    fn travel(&self, tracks: &[Track]) -> f32 {
+        tracks[self.bodies[0]].travel + tracks[self.bodies[1]].travel
+    }
+
+    /// Whether the tracked poses overlap the two shapes.
+    #[inline]
+    fn is_overlapped(&mut self, rig: &Rig, tracks: &[Track]) -> bool {
+        let travel = self.travel(tracks);
+        if travel < self.clear_until {
+            return false;
+        }
         let [first, second] = self.bodies;
         let reach = rig.bodies()[first].radius + rig.bodies()[second].radius + MARGIN * rig.size();
-        centers[first].distance_squared(centers[second]) < reach * reach
+        let mut gap = tracks[first].center.distance(tracks[second].center) - reach;
+        if gap < 0.0 {
+            gap = clearance(rig, self.bodies, |body| tracks[body].pose);
+        }
+        self.clear_until = travel + gap;
+        gap < 0.0
     }
 
     fn contact<'a>(
@@ -181,7 +219,8 @@ impl Pair {
     }
 }
 
-fn overlap(rig: &Rig, pair: [usize; 2], pose_of: impl Fn(usize) -> Rigid) -> bool {
+/// Metres between two shapes, less the margin.
+fn clearance(rig: &Rig, pair: [usize; 2], pose_of: impl Fn(usize) -> Rigid) -> f32 {
     let [(first_pose, first), (second_pose, second)] = pair.map(|index| {
         let body = &rig.bodies()[index];
         ((pose_of(index) * body.shape_pose).into(), &*body.shape)
@@ -192,7 +231,7 @@ fn overlap(rig: &Rig, pair: [usize; 2], pose_of: impl Fn(usize) -> Rigid) -> boo
         let between = rapier3d::math::Pose::inv_mul(&first_pose, &second_pose);
         let gap =
             query::details::distance_segment_segment(&between, &first.segment, &second.segment);
-        return gap < first.radius + second.radius + margin;
+        return gap - first.radius - second.radius - margin;
     }
-    query::distance(&first_pose, first, &second_pose, second).is_ok_and(|gap| gap < margin)
+    query::distance(&first_pose, first, &second_pose, second).map_or(0.0, |gap| gap - margin)
 }

@@ -82,6 +82,10 @@ impl Contacts {
         let settings = &ragdoll.rig().profile().reactions.contacts;
         let is_own = |body| ragdoll.handles().contains(&body) || is_held(body);
         for (index, body) in ragdoll.rig().bodies().iter().enumerate() {
+            if !(body.is_foot || ragdoll.has_engaged_joints()) {
+                self.borne[index] = 0.0;
+                continue;
+            }
             let mut hardest: Option<(Impact, bool)> = None;
             for (pair, other, impulse) in touches(ragdoll.handles()[index], physics) {
                 let owner = physics.colliders.get(other).and_then(|other| other.parent());

@@ -110,6 +110,8 @@ pub(super) struct Task<'a> {
     pub weights: &'a [Weights],
     pub efforts: &'a [Effort],
     pub timing: Timing,
+    /// Whether it is left to the drive to close what the last step opened of the joints.
+    pub closes_joints: bool,
 }
 
 /// Replaces each body's velocity with the one that it should start the step with.

@@ -114,13 +114,18 @@ impl MuscleSolver {
         };
         let parent_deviation = bodies[parent].deviation(&target.from[parent]);
         let relative = (at_joint(index) - at_joint(parent)).rotated(parent_deviation);
-        let base = self.terms[parent].base.velocity_at(offset(bodies, parent, index))
+        let mut base = self.terms[parent].base.velocity_at(offset(bodies, parent, index))
             + relative * weights.hold();
 
         let spring = Spring::new(tensed(gains.frequency * effort.muscle), gains.damping, dt);
         let error = Vec3A::from(rotation_vector(
             parent_deviation * body.deviation(&target.from[index]).inverse(),
         ));
+        if task.closes_joints {
+            let gap = bodies[parent].pose.transform_point(rig_body.anchor) - body.pose.translation;
+            let tilt = body.hinge.map_or(Vec3A::ZERO, |axis| error - axis * axis.dot(error));
+            base += Spatial::new(tilt, gap.into()) * dt.recip();
+        }
         let goal = relative.angular * (1.0 - weights.hold()) + error * spring.rate;
         let resistance = spring.resistance * rig_body.load * weights.muscle;
         Term { base, pin, muscle: Pull { resistance, goal, share: 1.0 } }

@@ -23,18 +23,12 @@ impl Ragdoll {
         if body > 0 && !self.broken.contains(&body) {
             self.broken.push(body);
             self.broken.sort_unstable();
-            self.remove_broken_joints(set);
+            self.snap_broken_joints(set);
         }
     }
 
-    /// Each joint stays as a disabled one, since the two shapes overlap and must not collide.
-    pub(super) fn remove_broken_joints(&self, set: &mut ImpulseJointSet) {
-        for &body in &self.broken {
-            if let Some(joint) = self.joints.handle(body).and_then(|joint| set.get_mut(joint, true))
-            {
-                joint.data.set_enabled(false);
-            }
-        }
+    pub(super) fn snap_broken_joints(&mut self, set: &mut ImpulseJointSet) {
+        self.broken.iter().for_each(|&body| self.joints.snap(body, set));
     }
 
     /// Takes all strength from loose bodies.

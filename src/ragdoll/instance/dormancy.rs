@@ -6,10 +6,10 @@
 //! pairs of its colliders: it keeps those for as long as they overlap.
 
 use glam::Vec3;
-use rapier3d::prelude::{RigidBodyActivation, RigidBodySet, RigidBodyType};
+use rapier3d::prelude::{RigidBody, RigidBodyActivation, RigidBodySet, RigidBodyType};
 
 use super::budget::Claim;
-use super::{BodyMotion, Ragdoll};
+use super::{BodyMotion, Engagement, Ragdoll};
 use crate::math::{Fade, Rigid};
 use crate::ragdoll::approach::{Lookout, SCENERY_PERIOD};
 use crate::ragdoll::drive::Spatial;
@@ -119,6 +119,7 @@ impl Ragdoll {
         if !was_dormant {
             return;
         }
+        self.engagement = Engagement::default();
         for (&handle, motion) in self.handles.iter().zip(&self.motions) {
             let Some(body) = physics.bodies.get_mut(handle) else { continue };
             // A simulated body ends its step with some gravity on top of its mean velocity.
@@ -199,11 +200,11 @@ impl Ragdoll {
         *calm_seconds = 0.0;
         self.list_colliders(physics.bodies);
         !(self.is_tied(physics.impulse_joints)
-            || self.is_approached(true, physics.parameters.dt, physics.into()))
+            || self.lookout(true, physics.parameters.dt).sees_contact_coming(physics.into()))
     }
 
     /// The farthest, in metres, that a point of a body was from its target after the last step.
-    fn deviation(&self, progress: Progress) -> f32 {
+    pub(super) fn deviation(&self, progress: Progress) -> f32 {
         let bodies =
             self.rig.bodies().iter().zip(&self.motions).zip(self.target.left_off(progress));
         bodies
@@ -216,11 +217,11 @@ impl Ragdoll {
     pub(crate) fn look_out(&mut self, dt: f32, world: RapierGround) {
         let minds_scenery = self.dormancy.steps.is_multiple_of(SCENERY_PERIOD);
         self.dormancy.sighting =
-            self.is_dormant().then(|| self.is_approached(minds_scenery, dt, world));
+            self.is_dormant().then(|| self.lookout(minds_scenery, dt).sees_contact_coming(world));
     }
 
-    fn is_approached(&self, minds_scenery: bool, dt: f32, world: RapierGround) -> bool {
-        let lookout = Lookout {
+    pub(super) fn lookout(&self, minds_scenery: bool, dt: f32) -> Lookout<'_> {
+        Lookout {
             rig: &self.rig,
             motions: &self.motions,
             own: &self.dormancy.colliders,
@@ -228,11 +229,11 @@ impl Ragdoll {
             dt,
             prediction: self.dormancy.prediction,
             minds_scenery,
-        };
-        lookout.sees_contact_coming(&world.queries())
+            minds_feet: false,
+        }
     }
 
-    fn list_colliders(&mut self, bodies: &RigidBodySet) {
+    pub(super) fn list_colliders(&mut self, bodies: &RigidBodySet) {
         let colliders = self.handles.iter().flat_map(|&handle| bodies[handle].colliders());
         self.dormancy.colliders.clear();
         self.dormancy.colliders.extend(colliders.map(|collider| collider.into_raw_parts().0));
@@ -277,10 +278,11 @@ impl Ragdoll {
     fn place_bodies(&mut self, is_new: bool, physics: &mut Physics) {
         let dormancy = &mut self.dormancy;
         let is_drowsy = dormancy.phase == Phase::Drowsy;
-        let has_slept = || dormancy.steps > 0 && physics.bodies[self.handles[0]].is_sleeping();
+        let is_sleeping = |&handle| physics.bodies.get(handle).is_none_or(RigidBody::is_sleeping);
+        let has_slept = || dormancy.steps > 0 && self.handles.iter().all(is_sleeping);
         if is_drowsy && (is_new || has_slept() || dormancy.steps > MOST_DROWSY_STEPS) {
             dormancy.phase = Phase::Fixed;
-            self.joints.remove(physics.impulse_joints);
+            self.joints.put_away(physics.impulse_joints);
             self.self_collision.remove(physics.impulse_joints);
             self.braces.remove(physics.impulse_joints);
         }

@@ -3,6 +3,7 @@
 mod broken;
 mod budget;
 mod dormancy;
+mod engagement;
 mod health;
 mod reacting;
 mod readout;
@@ -13,6 +14,7 @@ use rapier3d::prelude::{ColliderBuilder, RigidBodyBuilder, RigidBodyHandle, Rigi
 
 pub use budget::limit_awake;
 use dormancy::Dormancy;
+use engagement::Engagement;
 use health::Health;
 pub use readout::BodyMotion;
 
@@ -28,6 +30,9 @@ use crate::math::Rigid;
 use crate::skeleton::Pose;
 use crate::{Error, Result};
 
+/// Substeps a second that keep an unpinned human's joints within 2 cm as it lands.
+const SUBSTEP_RATE: f32 = 1200.0;
+
 /// The bodies and joints of one character, and the drive that pulls them toward a target pose.
 ///
 /// Each step: [`drive`](Self::drive), step Rapier, [`read`](Self::read), [`show`](Self::show).
@@ -36,6 +41,7 @@ pub struct Ragdoll {
     rig: Rig,
     handles: Vec<RigidBodyHandle>,
     joints: Joints,
+    engagement: Engagement,
     self_collision: SelfCollision,
     drive: Drive,
     target: TargetTrack,
@@ -62,6 +68,7 @@ pub struct Ragdoll {
     health: Health,
     settle: Settle,
     dormancy: Dormancy,
+    substep_rate: f32,
     /// The substeps that it has asked Rapier to add.
     extra_substeps: usize,
     solver: MuscleSolver,
@@ -103,8 +110,11 @@ impl Ragdoll {
         let target = TargetTrack::new(rig, pose);
         let mut self_collision = SelfCollision::new(rig);
         self_collision.insert(rig, &handles, &target.to, physics.impulse_joints);
+        let mut joints = Joints::NONE;
+        joints.insert(rig, &handles, &target.to, physics.impulse_joints);
         let mut ragdoll = Self {
-            joints: Joints::insert(rig, &handles, &target.to, physics.impulse_joints),
+            joints,
+            engagement: Engagement::default(),
             self_collision,
             rig: rig.clone(),
             handles,
@@ -126,6 +136,7 @@ impl Ragdoll {
             health: Health::Sound,
             settle: Settle::new(count),
             dormancy: Dormancy::new(count),
+            substep_rate: SUBSTEP_RATE,
             extra_substeps: 0,
             solver: MuscleSolver::new(count),
             shown_rotations: Vec::with_capacity(count),
@@ -203,6 +214,13 @@ impl Ragdoll {
         self.drive = drive;
     }
 
+    /// Sets how many substeps a second it asks of Rapier while it bears its own weight: 1,200 by
+    /// default, for a height of 1.8 m. Fewer are cheaper and let joints open further, which suits a
+    /// pile of corpses. It never gets fewer than the world's own.
+    pub fn set_substep_rate(&mut self, hertz: f32) {
+        self.substep_rate = hertz.max(0.0);
+    }
+
     /// Sets weights, at once or over a time. No reaction raises a weight above these.
     pub fn set_weights(&mut self, change: impl Into<WeightChange>) -> Result<()> {
         self.ceilings.start(&self.rig, &change.into())
@@ -261,11 +279,10 @@ impl Ragdoll {
         if self.is_whole() {
             let poses: Vec<Rigid> = self.motions.iter().map(|motion| motion.pose).collect();
             let set = &mut *physics.impulse_joints;
-            self.joints.remove(set);
             self.self_collision.remove(set);
-            self.joints = Joints::insert(&self.rig, &self.handles, &poses, set);
+            self.joints.insert(&self.rig, &self.handles, &poses, set);
             self.self_collision.insert(&self.rig, &self.handles, &poses, set);
-            self.remove_broken_joints(set);
+            self.snap_broken_joints(set);
         }
     }
 }

@@ -3,6 +3,7 @@
 use glam::{Quat, Vec3};
 use rapier3d::prelude::RigidBodySet;
 
+use super::engagement::WIDEST_GAP;
 use super::{Health, Ragdoll, fits};
 use crate::math::Rigid;
 use crate::ragdoll::drive::{self, BodyState, Spatial, Task};
@@ -12,8 +13,6 @@ use crate::skeleton::Pose;
 
 /// Below this pin weight at the root, a character bears its own weight.
 const BEARS_OWN_WEIGHT: f32 = 0.25;
-/// Substeps a second that then keep a human's joints within 2 cm.
-const UNPINNED_SUBSTEP_RATE: f32 = 1200.0;
 const MOST_SUBSTEPS: f32 = 64.0;
 /// How far ahead of a fast body Rapier looks for contacts, as a share of the character's size.
 /// Its other guard against tunnelling stops each body alone, which pulls the joints apart.
@@ -68,13 +67,7 @@ impl Ragdoll {
             return self.settle.restart(&self.handles, physics.bodies);
         }
         let asked = (&self.target.to[..], &self.weights[..]);
-        self.joints.update(
-            &self.rig,
-            asked,
-            &mut self.states,
-            (dt, is_struck),
-            physics.impulse_joints,
-        );
+        self.joints.make_room(&self.rig, asked, &mut self.states, dt);
         self.self_collision.update(&self.rig, asked, (&self.handles, &self.states), physics);
         let (efforts, set) = ((&self.efforts[..], &self.weights[..]), &mut *physics.impulse_joints);
         self.braces.update(
@@ -85,12 +78,21 @@ impl Ragdoll {
             dt,
             set,
         );
+        let was_engaged = self.joints.are_engaged();
+        let is_torn = !was_engaged && self.max_joint_gap() > WIDEST_GAP * self.rig.size();
         if is_held || is_struck {
             // Only the tree solve knows of tethers.
-            self.without_loose_bodies(physics.bodies, |own| own.solve(is_held && !is_tethered));
+            let drive = if is_held && !is_tethered { self.drive } else { Drive::Muscle };
+            let closes_joints = !(was_engaged || is_torn);
+            self.without_loose_bodies(physics.bodies, |own| own.solve(drive, closes_joints));
             self.write_velocities(physics.bodies, wakes);
         }
-        self.guard_fast_bodies(physics);
+        let engages = self.needs_joints(is_torn, is_struck, physics);
+        let bodies = (&self.handles[..], &self.states[..], &self.weights[..]);
+        self.joints.hand_over(&self.rig, bodies, (dt, is_struck), engages, physics.impulse_joints);
+        if engages || was_engaged {
+            self.guard_fast_bodies(physics);
+        }
         if wakes {
             self.settle.restart(&self.handles, physics.bodies);
         } else {
@@ -185,7 +187,9 @@ impl Ragdoll {
         }
     }
 
-    fn solve(&mut self, is_held: bool) {
+    /// With no weights the tree solve only shares a hit among the joined bodies, which Rapier's few
+    /// iterations would do by tearing a light hand from its arm.
+    fn solve(&mut self, drive: Drive, closes_joints: bool) {
         for (state, impulse) in self.states.iter_mut().zip(&mut self.impulses) {
             if *impulse != Spatial::ZERO {
                 state.velocity += Spatial::new(
@@ -195,9 +199,6 @@ impl Ragdoll {
                 *impulse = Spatial::ZERO;
             }
         }
-        // With no weights the tree solve only shares a hit among the joined bodies, which Rapier's
-        // few iterations would do by tearing a light hand from its arm.
-        let drive = if is_held { self.drive } else { Drive::Muscle };
         let task = Task {
             drive,
             rig: &self.rig,
@@ -205,6 +206,7 @@ impl Ragdoll {
             weights: &self.weights,
             efforts: &self.efforts,
             timing: self.timing,
+            closes_joints,
         };
         drive::run(&task, &mut self.solver, &mut self.states);
     }
@@ -227,7 +229,9 @@ impl Ragdoll {
         let slow = physics.parameters.prediction_distance() / physics.parameters.dt;
         let is_loose = self.weights[0].pin < BEARS_OWN_WEIGHT;
         for (state, &handle) in self.states.iter().zip(&self.handles) {
-            let is_fast = is_loose || state.velocity.linear.length_squared() > slow * slow;
+            let is_fast = is_loose
+                || (self.joints.are_engaged()
+                    && state.velocity.linear.length_squared() > slow * slow);
             let body = &mut physics.bodies[handle];
             body.set_soft_ccd_prediction(if is_fast {
                 CONTACT_FORESIGHT * self.rig.size()
@@ -238,15 +242,19 @@ impl Ragdoll {
         }
     }
 
+    /// Whether its joints carry weight.
+    pub(super) fn is_loaded(&self) -> bool {
+        self.weights[0].pin < BEARS_OWN_WEIGHT
+            || self.efforts.iter().any(|effort| effort.brace.is_some() || effort.muscle > 1.0)
+    }
+
     /// Returns the substeps that Rapier will take. Its default four hold the joints of a pinned
     /// body, which they hardly load, but not those of one that bears its own weight or lands.
     fn ask_for_substeps(&mut self, physics: &mut Physics) -> usize {
         let usual = physics.parameters.num_solver_iterations;
-        let rate = UNPINNED_SUBSTEP_RATE * self.rig.tempo();
+        let rate = self.substep_rate * self.rig.tempo();
         let needed = (rate * physics.parameters.dt).round().min(MOST_SUBSTEPS) as usize;
-        let is_loaded = self.weights[0].pin < BEARS_OWN_WEIGHT
-            || self.efforts.iter().any(|effort| effort.brace.is_some() || effort.muscle > 1.0);
-        let extra = if is_loaded { needed.saturating_sub(usual) } else { 0 };
+        let extra = if self.is_loaded() { needed.saturating_sub(usual) } else { 0 };
         let root = self.handles[0];
         let theirs =
             physics.bodies[root].additional_solver_iterations().saturating_sub(self.extra_substeps);

@@ -192,3 +192,13 @@ fn a_hundred_ragdolls_hold_together_as_one_does() {
     let (one, hundred) = (gap(1), gap(100));
     assert!(hundred <= 0.02 && hundred < one + 0.005, "{one} m alone, {hundred} m in a crowd");
 }
+
+#[test]
+fn a_corpse_asks_for_the_substeps_of_its_rate_beyond_the_worlds_four() {
+    for (hertz, added) in [(600.0, 6), (0.0, 0)] {
+        let mut lab = Lab::playing("idle");
+        lab.character.puppet_mut().unwrap().ragdoll_mut().set_substep_rate(hertz);
+        let root = lab.apply(Weights::LIMP).run(0.1).ragdoll().handles()[0];
+        assert_eq!(lab.world.bodies[root].additional_solver_iterations(), added);
+    }
+}

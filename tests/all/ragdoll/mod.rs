@@ -22,6 +22,7 @@ macro_rules! on_everyone {
 
 mod dormancy;
 mod drives;
+mod engagement;
 mod faults;
 mod hits;
 mod limp;
