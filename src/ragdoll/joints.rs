@@ -257,7 +257,9 @@ fn room_for(body: &RigBody, parent: Quat, child: Quat) -> Vec3 {
     if angles.max_element() > NEARLY_REVERSED {
         return Vec3::splat(WIDEST);
     }
-    Vec3::select(angles.cmpgt(frames.half_ranges + TOLERANCE), angles, frames.half_ranges)
+    // At wide angles Rapier's limits push askew, and one that is touched amplifies rounding.
+    let roomy = angles + TOLERANCE;
+    Vec3::select(angles.cmpgt(frames.half_ranges + TOLERANCE), roomy, frames.half_ranges)
 }
 
 fn describe(body: &RigBody, (half_ranges, limited): (Vec3, u32), is_enabled: bool) -> GenericJoint {

@@ -53,7 +53,7 @@ fn no_frame_of_any_clip_explodes_at_spawn(subject: &Subject) {
 
 #[test]
 fn bones_rolled_at_random_do_not_explode_at_spawn() {
-    for seed in 1..=4 {
+    for seed in 1..=40 {
         let angle =
             |bone: usize, axis: usize| ((seed * 7919 + bone * 613 + axis * 97) as f32).sin();
         let roll = |bone| {
