@@ -199,11 +199,19 @@ impl Fades {
 pub(super) struct Ceilings {
     character: Fades,
     bodies: Vec<Fades>,
+    /// The character's weights times each body's.
+    products: Vec<Weights>,
+    is_changing: bool,
 }
 
 impl Ceilings {
     pub fn new(rig: &Rig) -> Self {
-        Self { character: Fades::FULL, bodies: vec![Fades::FULL; rig.bodies().len()] }
+        Self {
+            character: Fades::FULL,
+            bodies: vec![Fades::FULL; rig.bodies().len()],
+            products: vec![Weights::FULL; rig.bodies().len()],
+            is_changing: false,
+        }
     }
 
     pub fn start(&mut self, rig: &Rig, change: &WeightChange) -> Result<()> {
@@ -212,12 +220,27 @@ impl Ceilings {
             None => self.character.start(change),
             Some(bodies) => bodies.into_iter().for_each(|body| self.bodies[body].start(change)),
         }
+        self.is_changing = true;
+        self.advance(0.0);
         Ok(())
     }
 
     pub fn advance(&mut self, dt: f32) {
-        let all = self.bodies.iter_mut().chain([&mut self.character]);
-        all.flat_map(|fades| &mut fades.0).for_each(|fade| fade.advance(dt));
+        if !std::mem::take(&mut self.is_changing) {
+            return;
+        }
+        for fade in self.bodies.iter_mut().chain([&mut self.character]).flat_map(|it| &mut it.0) {
+            fade.advance(dt);
+            self.is_changing |= fade.remaining() > 0.0;
+        }
+        let character = self.character.value();
+        for (product, body) in self.products.iter_mut().zip(&self.bodies) {
+            *product = character * body.value();
+        }
+    }
+
+    pub fn products(&self) -> &[Weights] {
+        &self.products
     }
 
     pub fn character(&self) -> Weights {

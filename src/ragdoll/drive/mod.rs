@@ -10,7 +10,6 @@ mod velocity;
 use glam::{Mat3A, Quat, Vec3A};
 use rapier3d::prelude::RigidBody;
 
-pub(super) use muscle::MuscleSolver;
 pub(super) use spatial::Spatial;
 
 use super::target::TargetTrack;
@@ -115,11 +114,11 @@ pub(super) struct Task<'a> {
 }
 
 /// Replaces each body's velocity with the one that it should start the step with.
-pub(super) fn run(task: &Task, solver: &mut MuscleSolver, bodies: &mut [BodyState]) {
+pub(super) fn run(task: &Task, bodies: &mut [BodyState]) {
     let fall = |body: &BodyState| body.gravity * task.timing.lead;
     bodies.iter_mut().for_each(|body| body.velocity.linear += fall(body));
     match task.drive {
-        Drive::Muscle | Drive::Torque => solver.run(task, bodies),
+        Drive::Muscle | Drive::Torque => muscle::run(task, bodies),
         Drive::Velocity => velocity::run(task, bodies),
     }
     bodies.iter_mut().for_each(|body| body.velocity.linear -= fall(body));

@@ -4,6 +4,7 @@
 //! target's do. The target's mean velocity over a step follows chords, not arcs, so it does not
 //! quite keep the joints closed; solving for the difference leaves that intact.
 
+use std::cell::RefCell;
 use std::f32::consts::TAU;
 
 use glam::{Mat3A, Vec3A};
@@ -43,26 +44,30 @@ struct Term {
     muscle: Pull<Vec3A>,
 }
 
-/// Buffers for one ragdoll, so that a step allocates nothing.
-#[derive(Clone, Debug)]
-pub(crate) struct MuscleSolver {
+/// Buffers, so that a step allocates nothing.
+#[derive(Default)]
+struct MuscleSolver {
     terms: Vec<Term>,
     pushes: Vec<Push>,
     subtrees: Vec<Inertia>,
     links: Vec<Link>,
 }
 
-impl MuscleSolver {
-    pub fn new(bodies: usize) -> Self {
-        Self {
-            terms: vec![Term::default(); bodies],
-            pushes: vec![Push::default(); bodies],
-            subtrees: vec![Inertia::ZERO; bodies],
-            links: vec![Link::EMPTY; bodies],
-        }
-    }
+thread_local! {
+    /// Shared by a crowd, they stay in the cache.
+    static SOLVER: RefCell<MuscleSolver> = RefCell::default();
+}
 
-    pub(super) fn run(&mut self, task: &Task, bodies: &mut [BodyState]) {
+pub(super) fn run(task: &Task, bodies: &mut [BodyState]) {
+    SOLVER.with_borrow_mut(|solver| solver.run(task, bodies));
+}
+
+impl MuscleSolver {
+    fn run(&mut self, task: &Task, bodies: &mut [BodyState]) {
+        self.terms.resize(bodies.len(), Term::default());
+        self.pushes.resize(bodies.len(), Push::default());
+        self.subtrees.resize(bodies.len(), Inertia::ZERO);
+        self.links.resize(bodies.len(), Link::EMPTY);
         feed_forward::compute(task, bodies, &mut self.pushes, &mut self.subtrees);
         for index in 0..bodies.len() {
             self.terms[index] = self.term(task, bodies, index);

@@ -18,7 +18,7 @@ use engagement::Engagement;
 use health::Health;
 pub use readout::BodyMotion;
 
-use super::drive::{BodyState, MuscleSolver, Spatial, Timing};
+use super::drive::{BodyState, Spatial, Timing};
 use super::effort::{Braces, Effort};
 use super::joints::Joints;
 use super::self_collision::SelfCollision;
@@ -71,7 +71,6 @@ pub struct Ragdoll {
     substep_rate: f32,
     /// The substeps that it has asked Rapier to add.
     extra_substeps: usize,
-    solver: MuscleSolver,
     shown_rotations: Vec<Quat>,
     /// From 0 to 1: how far the bones that lead to each body have left the clip for their rest.
     slackness: Vec<f32>,
@@ -138,7 +137,6 @@ impl Ragdoll {
             dormancy: Dormancy::new(count),
             substep_rate: SUBSTEP_RATE,
             extra_substeps: 0,
-            solver: MuscleSolver::new(count),
             shown_rotations: Vec::with_capacity(count),
             slackness: vec![0.0; count],
         };

@@ -27,7 +27,7 @@ impl Ragdoll {
 
     /// The weights that the user has set for a body.
     pub(crate) fn ceiling(&self, body: usize) -> Weights {
-        self.character_weights() * self.body_weights(body)
+        self.ceilings.products()[body]
     }
 
     /// The centre of mass, as it will move once the queued impulses have landed.

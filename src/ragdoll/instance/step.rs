@@ -114,12 +114,12 @@ impl Ragdoll {
     /// Returns whether any weight changed.
     fn update_weights(&mut self, dt: f32) -> bool {
         self.ceilings.advance(dt);
-        let character = self.ceilings.character();
         let mut changed = false;
-        for (body, (acting, strength)) in self.weights.iter_mut().zip(&self.strengths).enumerate() {
+        let asked = self.ceilings.products().iter().zip(&self.strengths);
+        for (acting, (&ceiling, strength)) in self.weights.iter_mut().zip(asked) {
             let [muscle, pin, blend] =
                 [strength.muscle, strength.pin, strength.blend].map(|share| share.clamp(0.0, 1.0));
-            let weights = character * self.ceilings.body(body) * Weights { muscle, pin, blend };
+            let weights = ceiling * Weights { muscle, pin, blend };
             changed |= std::mem::replace(acting, weights) != weights;
         }
         write_back::slacken(&mut self.slackness, &self.weights, dt);
@@ -208,7 +208,7 @@ impl Ragdoll {
             timing: self.timing,
             closes_joints,
         };
-        drive::run(&task, &mut self.solver, &mut self.states);
+        drive::run(&task, &mut self.states);
     }
 
     fn write_velocities(&self, bodies: &mut RigidBodySet, wakes: bool) {
