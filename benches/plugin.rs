@@ -1,15 +1,13 @@
 //! What the Bevy plugin adds to the cost of a step: the same walking crowd headless, in a Bevy
-//! game, and in that game without Sinew, which leaves Bevy's own animation and transforms.
+//! game, and in that game with no ragdolls, which leaves Bevy's own animation and transforms.
 
 use std::time::{Duration, Instant};
 
 use bevy::animation::AnimationPlugin;
-use bevy::gltf::GltfPlugin;
-use bevy::mesh::MeshPlugin;
 use bevy::prelude::*;
 use bevy::time::{TimePlugin, TimeUpdateStrategy};
-use bevy::world_serialization::WorldSerializationPlugin;
 use bevy_rapier3d::prelude::*;
+use sinew::plugin::RagdollRig;
 use sinew::plugin::prelude::*;
 use sinew::scene::{Actor, Scene, Simulation, Stage};
 
@@ -31,39 +29,41 @@ fn headless(dormancy: bool) -> sinew::Result<Simulation> {
     Simulation::new(&Stage::new(scene)?)
 }
 
-fn game(ragdoll: Option<ActiveRagdoll>) -> App {
+fn game(ragdoll: Option<ActiveRagdoll>) -> sinew::Result<App> {
     let mut app = App::new();
     let one_thread = TaskPoolPlugin { task_pool_options: TaskPoolOptions::with_num_threads(1) };
     app.add_plugins((one_thread, TimePlugin, TransformPlugin, AssetPlugin::default()))
-        .add_plugins((WorldSerializationPlugin, MeshPlugin, GltfPlugin::default(), AnimationPlugin))
-        .add_plugins(RapierPhysicsPlugin::<()>::default())
+        .add_plugins((AnimationPlugin, RapierPhysicsPlugin::<()>::default()))
+        .add_plugins(SinewPlugin::default())
         .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f64(1.0 / 60.0)));
-    if ragdoll.is_some() {
-        app.add_plugins(SinewPlugin::default());
-    }
     app.finish();
-    let assets = app.world().resource::<AssetServer>().clone();
-    let (graph, walk) = AnimationGraph::from_clip(assets.load("mannequin.glb#Animation1"));
+    app.world_mut().spawn(Collider::halfspace(Vec3::Y).expect("Y is a direction"));
+    let model = sinew::scene::load_model("mannequin")?;
+    let spawn = |index| {
+        let bones = CharacterModel::without_scene(model.clone());
+        app.world_mut().spawn((bones, Transform::from_translation(place(index)))).id()
+    };
+    let characters: Vec<Entity> = (0..CHARACTERS).map(spawn).collect();
+    app.update();
+
+    let world = app.world_mut();
+    let skeleton = world.get::<BoundSkeleton>(characters[0]).expect("one frame binds it");
+    let clip = skeleton.to_bevy_clip(model.clip("walk")?);
+    let assets = world.resource::<AssetServer>();
+    let (graph, walk) = AnimationGraph::from_clip(assets.add(clip));
     let graph = AnimationGraphHandle(assets.add(graph));
-    app.add_observer(move |new: On<Add, AnimationPlayer>, mut commands: Commands| {
+    let rig = RagdollRig(sinew::Rig::fit(&model)?);
+    for character in characters {
         let mut player = AnimationPlayer::default();
         player.play(walk).repeat();
-        commands.entity(new.entity).insert((player, graph.clone()));
-    });
-    app.world_mut().spawn(Collider::halfspace(Vec3::Y).expect("Y is a direction"));
-    let scene = assets.load("mannequin.glb#Scene0");
-    for index in 0..CHARACTERS {
-        let character = (WorldAssetRoot(scene.clone()), Transform::from_translation(place(index)));
-        let mut character = app.world_mut().spawn(character);
-        if let Some(ragdoll) = &ragdoll {
-            character.insert(ragdoll.clone());
-        }
+        let mut character = world.entity_mut(character);
+        character.insert((player, graph.clone()));
+        match &ragdoll {
+            Some(ragdoll) => character.insert((ragdoll.clone(), rig.clone())),
+            None => character.remove::<(CharacterModel, BoundSkeleton)>(),
+        };
     }
-    while !assets.is_loaded(&scene) {
-        assert!(!assets.load_state(&scene).is_failed(), "run this from the repository");
-        app.update();
-    }
-    app
+    Ok(app)
 }
 
 /// Microseconds a character and step for each contender: the best of several rounds, taken in turn.
@@ -88,7 +88,7 @@ fn main() -> sinew::Result<()> {
     for (name, dormancy) in [("awake", false), ("dormant", true)] {
         let mut simulation = headless(dormancy)?;
         let (mut bare, mut full) =
-            (game(None), game(Some(ActiveRagdoll::default().with_dormancy(dormancy))));
+            (game(None)?, game(Some(ActiveRagdoll::default().with_dormancy(dormancy)))?);
         let [headless, bare_cost, full_cost] = time([
             &mut || simulation.step().expect("the scene has no events"),
             &mut || bare.update(),
