@@ -10,7 +10,9 @@ use crate::ragdoll::{Drive, Physics, Weights};
 
 /// The drive closes a joint that has opened by up to this share of the character's size. A wider
 /// gap means that something which the drive knows nothing of is pushing.
-pub(super) const WIDEST_GAP: f32 = 0.003;
+const WIDEST_GAP: f32 = 0.003;
+/// Past this share the bodies have fallen apart, in steps that nobody drove them for.
+const SCATTERED_GAP: f32 = 0.25;
 /// What pushed has gone once no point is farther from its target than this share of the size.
 const CLEAR_SHARE: f32 = 0.004;
 /// Seconds for which the joints stay engaged after their cause has gone.
@@ -27,8 +29,23 @@ pub(super) struct Engagement {
 }
 
 impl Ragdoll {
+    /// Whether a joint has opened further than the drive closes. Scattered bodies are put back.
+    pub(super) fn is_torn(&mut self, physics: &mut Physics) -> bool {
+        let gap = self.widest_gap(|body| self.states[body].pose) / self.rig.size();
+        if gap > SCATTERED_GAP {
+            let targets = self.target.from.iter().zip(&self.target.previous_velocity);
+            for (&handle, (&pose, velocity)) in self.handles.iter().zip(targets) {
+                let body = &mut physics.bodies[handle];
+                body.set_position(pose.into(), true);
+                body.set_linvel(velocity.linear.into(), true);
+                body.set_angvel(velocity.angular.into(), true);
+            }
+            self.read_states(physics);
+        }
+        gap > WIDEST_GAP
+    }
+
     /// Whether Rapier needs the joints in the coming step, for which the drive has been solved.
-    /// `is_torn` says that one has opened by more than [`WIDEST_GAP`].
     pub(super) fn needs_joints(
         &mut self,
         is_torn: bool,

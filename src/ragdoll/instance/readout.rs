@@ -119,19 +119,16 @@ impl Ragdoll {
 
     /// The distance by which the widest joint has opened, in metres.
     pub fn max_joint_gap(&self) -> f32 {
-        let gap = |(body, motion): (&RigBody, &BodyMotion)| {
-            Some(
-                self.motions[body.parent?]
-                    .pose
-                    .transform_point(body.anchor)
-                    .distance(motion.pose.translation),
-            )
+        self.widest_gap(|body| self.motions[body].pose)
+    }
+
+    pub(super) fn widest_gap(&self, pose_of: impl Fn(usize) -> Rigid) -> f32 {
+        let gap = |(index, body): (usize, &RigBody)| {
+            let parent = body.parent.filter(|_| !self.broken.contains(&index))?;
+            let anchor = pose_of(parent).transform_point(body.anchor);
+            Some(anchor.distance_squared(pose_of(index).translation))
         };
-        let joints = self.rig.bodies().iter().zip(&self.motions).enumerate();
-        joints
-            .filter(|(body, _)| !self.broken.contains(body))
-            .filter_map(|(_, joint)| gap(joint))
-            .fold(0.0, f32::max)
+        self.rig.bodies().iter().enumerate().filter_map(gap).fold(0.0, f32::max).sqrt()
     }
 
     /// Whether Rapier has put every body to sleep.

@@ -3,7 +3,6 @@
 use glam::{Quat, Vec3};
 use rapier3d::prelude::RigidBodySet;
 
-use super::engagement::WIDEST_GAP;
 use super::{Health, Ragdoll, fits};
 use crate::math::Rigid;
 use crate::ragdoll::drive::{self, BodyState, Spatial, Task};
@@ -53,9 +52,9 @@ impl Ragdoll {
     /// Updates the joints, and gives the bodies their velocities.
     fn pull(&mut self, weights_changed: bool, physics: &mut Physics) {
         let dt = physics.parameters.dt;
-        for (state, &handle) in self.states.iter_mut().zip(&self.handles) {
-            *state = BodyState::read(&physics.bodies[handle], physics.gravity.into());
-        }
+        self.read_states(physics);
+        let was_engaged = self.joints.are_engaged();
+        let is_torn = !was_engaged && self.is_torn(physics);
 
         let is_tethered = self.efforts.iter().any(|effort| effort.tether.is_some());
         let is_struck = is_tethered || self.is_struck();
@@ -78,8 +77,6 @@ impl Ragdoll {
             dt,
             set,
         );
-        let was_engaged = self.joints.are_engaged();
-        let is_torn = !was_engaged && self.max_joint_gap() > WIDEST_GAP * self.rig.size();
         if is_held || is_struck {
             // Only the tree solve knows of tethers.
             let drive = if is_held && !is_tethered { self.drive } else { Drive::Muscle };
@@ -97,6 +94,12 @@ impl Ragdoll {
             self.settle.restart(&self.handles, physics.bodies);
         } else {
             self.settle.update(&self.rig, &self.states, &self.handles, dt, physics.bodies);
+        }
+    }
+
+    pub(super) fn read_states(&mut self, physics: &Physics) {
+        for (state, &handle) in self.states.iter_mut().zip(&self.handles) {
+            *state = BodyState::read(&physics.bodies[handle], physics.gravity.into());
         }
     }
 

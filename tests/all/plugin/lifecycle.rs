@@ -86,11 +86,39 @@ fn a_disabled_or_broken_character_does_not_stop_the_others() {
     game.run(0.2);
     assert!(game.drawn(sound, "head").translation.x > 0.04);
     game.change::<Transform>(broken, |transform| transform.translation.x = 3.0);
-    game.run(2.0);
-    for hero in [sound, broken] {
+    game.run(1.0);
+    game.app.world_mut().entity_mut(disabled).remove_recursive::<Children, Disabled>();
+    game.run(1.5);
+    for hero in [sound, broken, disabled] {
         assert!(
             game.ragdoll(hero).mean_error().to_degrees() < 0.5
                 && game.drawn(hero, "head").is_finite()
         );
     }
+}
+
+#[test]
+fn a_mirrored_character_has_its_bodies_where_it_is_drawn() {
+    let mut game = Game::usual();
+    let mirror = Transform::from_scale(Vec3::new(-1.0, 1.0, 1.0));
+    let hero = game.spawn(&mannequin(), "walk", (awake(), mirror));
+    game.run(0.5);
+    game.send(hero, Hit::new("chest", Vec3::Z * 40.0));
+    game.watch(1.5, |game, _| {
+        let body = game.ragdoll(hero).motions()[game.body(hero, "left_hand")].pose.translation;
+        assert!(game.drawn(hero, "left_hand").translation.distance(body) < 0.02);
+    });
+    assert!(game.ragdoll(hero).mean_error().to_degrees() < 0.5);
+}
+
+#[test]
+fn a_character_that_shrinks_to_nothing_and_back_carries_on() {
+    let mut game = Game::usual();
+    let hero = game.hero("walk");
+    for scale in [1.0, 0.0, 1.0] {
+        game.change::<Transform>(hero, |transform| transform.scale = Vec3::splat(scale));
+        game.run(1.0);
+    }
+    game.run(1.0);
+    assert!(game.ragdoll(hero).offset(0) < 0.02 && game.drawn(hero, "head").translation.y > 1.4);
 }

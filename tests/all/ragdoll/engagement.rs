@@ -58,3 +58,12 @@ fn the_joints_engage_at_once_when_the_drive_cannot_hold_them() {
         assert!(is_engaged(&lab));
     }
 }
+
+#[test]
+fn a_ragdoll_that_was_not_driven_for_a_while_is_whole_again_in_its_next_step() {
+    let mut lab = Lab::playing("walk");
+    lab.run(0.5);
+    (0..90).for_each(|_| lab.world.step());
+    let gap = lab.peak(1.0, |lab| lab.ragdoll().max_joint_gap());
+    assert!(gap < 0.005 && lab.error(0.2) < 0.5, "{gap} m");
+}
