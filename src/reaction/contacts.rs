@@ -75,13 +75,20 @@ impl Contacts {
         if ragdoll.is_asleep() {
             return;
         }
-        self.touched.fill(false);
         if ragdoll.is_dormant() {
+            self.touched.fill(false);
             return self.borne.fill(0.0);
         }
         let settings = &ragdoll.rig().profile().reactions.contacts;
         let is_own = |body| ragdoll.handles().contains(&body) || is_held(body);
+        let is_corpse = (0..self.touched.len()).all(|body| ragdoll.ceiling(body).hold() == 0.0);
         for (index, body) in ragdoll.rig().bodies().iter().enumerate() {
+            // A pile has a great many contacts, and nothing holds a corpse still against an impact.
+            if (is_corpse || situation.is_dead) && ragdoll.jolt(index) < settings.least_speed / 2.0
+            {
+                continue;
+            }
+            self.touched[index] = false;
             if !(body.is_foot || ragdoll.has_engaged_joints()) {
                 self.borne[index] = 0.0;
                 continue;

@@ -161,7 +161,7 @@ impl Scene {
     /// Checks all that needs no model.
     pub(super) fn validate(&self) -> Result<()> {
         check_range("seconds", self.seconds, 0.0..=1e6)?;
-        check_range("hz", self.hz, 1.0..=1e4)?;
+        check_range("hz", self.hz, 4.0..=1e4)?;
         check_range("gravity", self.world.gravity, -1e3..=1e3)?;
         for point in self.camera.iter().flat_map(|camera| [camera.from, camera.to]) {
             check_range("the camera's distance from the origin", point.length(), 0.0..=1e6)?;

@@ -51,6 +51,11 @@ impl Ragdoll {
         }
     }
 
+    /// By how many m/s Rapier's last step changed a body's velocity.
+    pub(crate) fn jolt(&self, body: usize) -> f32 {
+        self.motions[body].linear_velocity.distance(self.states[body].velocity.linear.into())
+    }
+
     /// How fast the target moved a body's centre of mass in the last step.
     pub(crate) fn target_velocity(&self, body: usize) -> Vec3 {
         self.target.velocity[body].linear.into()
