@@ -178,12 +178,12 @@ impl Joints {
         )
     }
 
-    /// Tells Rapier of what has changed.
+    /// Tells Rapier of what has changed. If it `is_shaken`, velocities do not tell which limits it will meet.
     pub fn hand_over(
         &mut self,
         rig: &Rig,
         (handles, bodies, weights): (&[RigidBodyHandle], &[BodyState], &[Weights]),
-        (dt, is_struck): (f32, bool),
+        (dt, is_shaken): (f32, bool),
         engages: bool,
         set: &mut ImpulseJointSet,
     ) {
@@ -194,7 +194,7 @@ impl Joints {
         for (joint, index) in self.each.iter_mut().zip(1..).filter(|(joint, _)| !joint.is_broken) {
             let (body, own) = (&rig.bodies()[index], &bodies[index]);
             let Some(parent) = body.parent else { continue };
-            let is_steady = !is_struck && weights[index].pin >= LEAST_STEADY_PIN;
+            let is_steady = !is_shaken && weights[index].pin >= LEAST_STEADY_PIN;
             let limited = body.frames.as_ref().filter(|_| is_steady).map_or(ALL, |frames| {
                 let above = &bodies[parent];
                 let spin = own.velocity.angular.distance(above.velocity.angular);

@@ -21,7 +21,7 @@ const LINGER_SECONDS: f32 = 0.1;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Engagement {
     /// Whether something has pushed, or been about to, since it was last on its target.
-    is_pushed: bool,
+    pub is_pushed: bool,
     /// Seconds until the joints may be let go.
     wait: f32,
     /// Steps since they were.

@@ -86,7 +86,8 @@ impl Ragdoll {
         }
         let engages = self.needs_joints(is_torn, is_struck, physics);
         let bodies = (&self.handles[..], &self.states[..], &self.weights[..]);
-        self.joints.hand_over(&self.rig, bodies, (dt, is_struck), engages, physics.impulse_joints);
+        let is_shaken = is_struck || self.engagement.is_pushed || self.is_loaded();
+        self.joints.hand_over(&self.rig, bodies, (dt, is_shaken), engages, physics.impulse_joints);
         if engages || was_engaged {
             self.guard_fast_bodies(physics);
         }
