@@ -24,7 +24,6 @@ pub struct Marker {
     /// Seconds that one loop takes.
     pub seconds: f32,
     /// For IK: turns about X, then Z, then Y. Radians here, degrees in RON.
-    #[serde(alias = "degrees")]
     #[serde(with = "optional_degrees", skip_serializing_if = "Option::is_none")]
     pub rotation: Option<Vec3>,
 }

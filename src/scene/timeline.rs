@@ -57,7 +57,7 @@ pub enum Action {
         /// Where it is pulled to, in metres in the world.
         to: Vec3,
         /// Seconds that it takes.
-        #[serde(default, alias = "over")]
+        #[serde(default)]
         seconds: f32,
     },
     /// Ends the grab on this bone's body.
@@ -93,7 +93,7 @@ pub enum Action {
         /// The weight to reach, from 0 to 1.
         weight: f32,
         /// Seconds that it takes.
-        #[serde(default, alias = "over")]
+        #[serde(default)]
         seconds: f32,
         /// What happens if another fade is running.
         #[serde(default)]
@@ -113,7 +113,7 @@ pub enum Action {
         /// Where it goes and stays, in metres in the world.
         to: Vec3,
         /// Seconds that it takes.
-        #[serde(default, alias = "over")]
+        #[serde(default)]
         seconds: f32,
     },
 }

@@ -61,7 +61,7 @@ fn a_target_loops_through_its_path_until_it_is_sent_away() {
     let mut simulation = start(
         r#"(hz: 10, characters: [(ragdoll: false, motors: [(motor: LookAt(), targets: ["fly"])])],
             targets: [(name: "fly", at: (1, 0, 0), path: [(0, 2, 0), (0, 0, 3)], seconds: 3)],
-            timeline: [(at: 4, action: MoveTarget(target: "fly", to: (0, 4, 0), over: 2))])"#,
+            timeline: [(at: 4, action: MoveTarget(target: "fly", to: (0, 4, 0), seconds: 2))])"#,
     )
     .unwrap();
     for expected in

@@ -75,7 +75,9 @@ fn is_finite(pose: &Pose) -> bool {
     pose.worlds().iter().all(|bone| bone.rigid().is_finite())
 }
 
-const SPOILERS: [(&str, fn(&mut LocalTransform)); 8] = [
+type Spoiler = fn(&mut LocalTransform);
+
+const SPOILERS: [(&str, Spoiler); 8] = [
     ("no scale", |it| it.scale = Vec3::ZERO),
     ("flat", |it| it.scale.y = 0.0),
     ("mirrored", |it| it.scale.x = -1.0),

@@ -29,14 +29,15 @@ use crate::launch::{CannotDraw, Overlay, ViewArgs};
 
 /// Runs the viewer until it is closed, or until it has taken its pictures.
 pub fn open(args: &ViewArgs) -> sinew::Result<Result<ExitCode, CannotDraw>> {
-    let pictures = picture::Pictures::plan(args)?;
     let size = UVec2::from(args.size.unwrap_or([1280, 800]));
-    let mut app = match graphics::start(pictures.is_none().then_some(size)) {
+    let mut app = match graphics::start(args.screenshot.is_none().then_some(size)) {
         Ok(app) => app,
         Err(why) => return Ok(Err(why)),
     };
+    let document = Document::open(args.input.clone(), args.options.clone())?;
+    let pictures = picture::Pictures::plan(args, &document.scene)?;
     let shown = args.show.clone().unwrap_or(vec![Overlay::Panels, Overlay::Ghost]);
-    app.insert_resource(Document::open(args.input.clone(), args.options.clone())?)
+    app.insert_resource(document)
         .insert_resource(status::Status::new(args.verbose))
         .insert_resource(Overlays(shown))
         .init_resource::<Selection>()

@@ -31,7 +31,7 @@ pub struct Pictures(Vec<(f32, PathBuf)>);
 pub struct Darkroom(Option<Image>);
 
 impl Pictures {
-    pub fn plan(args: &ViewArgs) -> sinew::Result<Option<Self>> {
+    pub fn plan(args: &ViewArgs, scene: &sinew::scene::Scene) -> sinew::Result<Option<Self>> {
         let Some(path) = &args.screenshot else { return Ok(None) };
         let numbered = |number: usize| {
             let stem = path.file_stem().unwrap_or_default().display();
@@ -43,7 +43,7 @@ impl Pictures {
             _ => args.at.iter().copied().zip((1..).map(numbered)).collect(),
         };
         pictures.sort_by(|first, second| first.0.total_cmp(&second.0));
-        output::check_outputs(pictures.iter().map(|(_, path)| path), &[])?;
+        output::check_against(scene, pictures.iter().map(|(_, path)| path))?;
         Ok(Some(Self(pictures)))
     }
 
