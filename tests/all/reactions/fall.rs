@@ -23,11 +23,15 @@ fn head_impact(lab: &mut Lab, subject: &Subject) -> f32 {
     })
 }
 
+/// A limp head sometimes lands on an arm, so each speed is the mean of five falls.
 fn catching_a_forward_fall_halves_the_blow_to_the_head(subject: &Subject) {
-    let push = subject.model.skeleton.forward() * 4.0;
-    let caught = head_impact(standing(subject).push(subject, push), subject);
-    let mut limp = standing(subject).without_reactions();
-    let limp = head_impact(limp.apply(Weights::LIMP).push(subject, push), subject);
+    let (mut caught, mut limp) = (0.0, 0.0);
+    for angle in [-0.1, -0.05, 0.0, 0.05, 0.1] {
+        let push = subject.model.skeleton.forward().rotate_y(angle) * 4.0;
+        caught += head_impact(standing(subject).push(subject, push), subject) / 5.0;
+        let mut slack = standing(subject).without_reactions();
+        limp += head_impact(slack.apply(Weights::LIMP).push(subject, push), subject) / 5.0;
+    }
     eprintln!("{}: the head lands at {caught:.2} m/s, and at {limp:.2} when limp", subject.name);
     assert!(caught <= limp / 2.0);
 }
