@@ -1,6 +1,9 @@
 //! Holding a prop, whose weight shows in the arm.
 
-use rapier3d::prelude::{FixedJointBuilder, ImpulseJointHandle, RigidBodyHandle};
+use glam::Vec3;
+use rapier3d::prelude::{
+    FixedJointBuilder, ImpulseJointHandle, MassProperties, RigidBody, RigidBodyHandle,
+};
 
 use super::limbs::limb_root;
 use super::upright::EARTH_GRAVITY;
@@ -12,6 +15,9 @@ use crate::skeleton::BoneRef;
 const HEAVY_SAG: f32 = 0.175;
 /// A brace's damping, in seconds of its stiffness.
 const DAMPING_SECONDS: f32 = 0.15;
+/// The share of a prop's moment of inertia that the hand is lent. A light hand between a heavy prop
+/// and the arm would otherwise chatter until the wrist opened.
+const LENT_INERTIA: f32 = 0.3;
 
 /// A dynamic body of the game's, fixed to one of the character's just as the two now lie.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,11 +73,13 @@ impl Reaction for Holds {
                 for &joint in &load.joints {
                     context.physics.impulse_joints.remove(joint, true);
                 }
+                load.steady_hand(0.0, context);
                 return false;
             };
             if load.joints.is_empty() {
                 context.ragdoll.wake(&mut context.physics);
                 load.fix(context);
+                load.steady_hand(LENT_INERTIA, context);
             }
             load.brace_arm(mass, context);
             true
@@ -90,6 +98,15 @@ impl Load {
             self.joints.push(physics.impulse_joints.insert(handles[body], self.prop, joint, true));
             joint.data.set_enabled(false);
         }
+    }
+
+    /// Lends the hand `share` of the prop's moment of inertia, which weighs nothing.
+    fn steady_hand(&self, share: f32, context: &mut ReactionContext) {
+        let bodies = &mut *context.physics.bodies;
+        let moments = |prop: &RigidBody| prop.mass_properties().local_mprops.principal_inertia();
+        let moment = share * bodies.get(self.prop).map_or(0.0, |prop| moments(prop).max_element());
+        let lent = MassProperties::new(Vec3::ZERO, 0.0, Vec3::splat(moment));
+        bodies[context.ragdoll.handles()[self.body]].set_additional_mass_properties(lent, true);
     }
 
     /// The arm tenses with the square root of the load, so a heavier one still drags it lower.

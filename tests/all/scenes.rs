@@ -91,7 +91,7 @@ fn a_mistake_is_named_with_its_place() {
         ),
         ("(characters: [()],\n\n secnods: 3)", ["line 3", "secnods"]),
         ("(characters: [(clip: \"fly\")])", ["fly", "idle"]),
-        ("(characters: [()], hz: 0)", ["hz", "from 1"]),
+        ("(characters: [()], hz: 0)", ["hz", "from 4"]),
         ("(characters: [()], seconds: NaN)", ["seconds", "NaN"]),
         ("(format: 99, characters: [()])", ["99", "upgrade"]),
         ("(characters: [()], props: [(shape: Ball(radius: -1))])", ["prop 1", "-1"]),

@@ -167,3 +167,13 @@ fn an_enormous_blow_is_contained_and_recovered_from() {
         assert!(lab.run(1.5).error(0.2) < 2.0, "{blow:?}");
     }
 }
+
+#[test]
+fn a_runners_wrist_holds_a_heavy_prop_whenever_it_is_picked_up() {
+    for seconds in [1.0, 1.1, 1.2] {
+        let mut lab = Lab::playing("run");
+        hold(lab.run(seconds), 8.0);
+        let gap = lab.peak(3.0, |lab| lab.ragdoll().max_joint_gap());
+        assert!(gap < 0.02, "{gap} m after {seconds} s");
+    }
+}
