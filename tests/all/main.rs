@@ -1,5 +1,8 @@
 //! Every integration test, in one binary because linking Bevy is slow.
 
+#[macro_use]
+mod macros;
+
 #[cfg(feature = "cli")]
 mod animation_command;
 mod bvh;

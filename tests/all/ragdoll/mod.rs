@@ -1,25 +1,5 @@
 //! The ragdoll in a Rapier world, on the mannequin and on other people's characters.
 
-/// Makes two tests of each check: one on the mannequin, and one on every corpus character.
-macro_rules! on_everyone {
-    ($($check:ident),* $(,)?) => {
-        mod mannequin {$(
-            #[test]
-            fn $check() {
-                super::$check(crate::ragdoll::mannequin());
-            }
-        )*}
-
-        mod corpus {$(
-            #[test]
-            #[ignore = "needs SINEW_CORPUS"]
-            fn $check() {
-                crate::ragdoll::check_corpus(super::$check);
-            }
-        )*}
-    };
-}
-
 mod dormancy;
 mod drives;
 mod engagement;
@@ -108,11 +88,7 @@ pub fn corpus_subject(part_of_name: &str) -> &'static Subject {
     corpus_subjects().iter().find(|subject| subject.name.contains(part_of_name)).unwrap()
 }
 
-/// Runs `check` on every corpus character, so that one failure does not hide the others.
-fn check_corpus(check: fn(&Subject)) {
-    check_each(corpus_subjects().iter(), check);
-}
-
+/// Runs `check` on each subject, so that one failure does not hide the others.
 pub fn check_each(subjects: impl Iterator<Item = &'static Subject>, check: fn(&Subject)) {
     let fails = |subject: &&Subject| {
         let failed = catch_unwind(AssertUnwindSafe(|| check(subject))).is_err();

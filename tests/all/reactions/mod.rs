@@ -1,25 +1,5 @@
 //! Reactions, on the mannequin and on other people's humanoids. `--nocapture` shows the figures.
 
-/// Makes two tests of each check: on the mannequin, and on every corpus humanoid with knees.
-macro_rules! on_humanoids {
-    ($($check:ident),* $(,)?) => {
-        mod mannequin {$(
-            #[test]
-            fn $check() {
-                super::$check(crate::ragdoll::mannequin());
-            }
-        )*}
-
-        mod corpus {$(
-            #[test]
-            #[ignore = "needs SINEW_CORPUS"]
-            fn $check() {
-                crate::ragdoll::check_each(crate::reactions::humanoids(), super::$check);
-            }
-        )*}
-    };
-}
-
 mod balance;
 mod commands;
 mod contacts;
