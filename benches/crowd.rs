@@ -96,14 +96,17 @@ fn kilobytes(region: &Region<System>) -> f32 {
     (change.bytes_allocated as f32 - change.bytes_deallocated as f32) / 1e3
 }
 
-/// The heap of a whole simulation, Rapier's share included.
+/// The heap of a whole simulation, Rapier's share included. At 17 bodies each, Rapier's arrays are
+/// just full with the first count, and have just doubled with the second.
 fn memory_of_each(dormancy: bool) -> String {
-    const COUNT: usize = 500;
-    let stage = stage(COUNT, MOTIONS[1].1, dormancy);
-    let region = Region::new(ALLOCATOR);
-    let mut simulation = Simulation::new(&stage).unwrap();
-    (0..60).for_each(|_| simulation.step().unwrap());
-    format!("{:.1} KB", kilobytes(&region) / COUNT as f32)
+    let [least, most] = [480, 500].map(|count| {
+        let stage = stage(count, MOTIONS[1].1, dormancy);
+        let region = Region::new(ALLOCATOR);
+        let mut simulation = Simulation::new(&stage).unwrap();
+        (0..60).for_each(|_| simulation.step().unwrap());
+        kilobytes(&region) / count as f32
+    });
+    format!("{least:.0} to {most:.0} KB")
 }
 
 /// Four characters, of whom one is replaced every ten steps: hit, knocked down or left alone.

@@ -53,6 +53,8 @@ impl Walker {
         let handles: Vec<_> = self.world.impulse_joints.iter().map(|(handle, _)| handle).collect();
         for handle in handles {
             let joint = &mut self.world.impulse_joints.get_mut(handle, true).unwrap().data;
+            // The others only keep two bodies from colliding.
+            joint.set_enabled(!joint.locked_axes.is_empty());
             for axis in [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ] {
                 joint.set_motor_position(axis, 0.0, 1.0, 0.1);
             }
