@@ -127,7 +127,9 @@ impl Joints {
     pub fn snap(&mut self, body: usize, set: &mut ImpulseJointSet) {
         if let Some(joint) = self.each.get_mut(body - 1) {
             joint.is_broken = true;
-            set.get_mut(joint.handle, true).map(|joint| joint.data.set_enabled(false));
+            if let Some(joint) = set.get_mut(joint.handle, true) {
+                joint.data.set_enabled(false);
+            }
         }
     }
 
