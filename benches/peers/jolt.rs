@@ -66,7 +66,7 @@ impl Numbers {
             }
             Shape::Sphere { radius, .. } => (0, Vec3::Y * radius, body.shape_pose),
             Shape::Box { size, .. } => (1, size / 2.0, body.shape_pose),
-            _ => unimplemented!("{shape:?}"),
+            _ => unreachable!("the arms above cover every `Shape`, but not {shape:?}"),
         };
         self.counts([kind]);
         self.0.extend(size.to_array());

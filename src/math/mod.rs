@@ -14,6 +14,6 @@ pub(crate) use arc::{arc, perpendicular, wrap_angle};
 pub(crate) use fade::{Fade, smoothstep};
 pub use rigid::Rigid;
 pub use rotation::{SwingTwist, rotation_between, rotation_vector};
-pub(crate) use rotation::{angles_about, turn_about};
+pub(crate) use rotation::{angles_about, raising, turn_about};
 pub(crate) use spring::{Spring, SpringStep};
 pub use transform::{LocalTransform, WorldTransform};

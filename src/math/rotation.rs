@@ -57,6 +57,12 @@ pub(crate) fn angles_about([x, y, z]: [Vec3; 3], turn: Quat) -> Vec3 {
     Vec3::new(parts.twist, parts.swing.dot(y), parts.swing.dot(z))
 }
 
+/// The turn that raises `direction` toward `up` by `angle` radians. It fades within the sine `steep`
+/// of `up`'s line, where its axis is undefined.
+pub(crate) fn raising(direction: Vec3, up: Vec3, angle: f32, steep: f32) -> Quat {
+    Quat::from_scaled_axis((direction.cross(up) / steep).clamp_length_max(1.0) * angle)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

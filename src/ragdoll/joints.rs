@@ -190,9 +190,6 @@ impl Joints {
         set: &mut ImpulseJointSet,
     ) {
         let is_switched = std::mem::replace(&mut self.are_engaged, engages) != engages;
-        if !(engages || is_switched) {
-            return;
-        }
         for (joint, index) in self.each.iter_mut().zip(1..).filter(|(joint, _)| !joint.is_broken) {
             let (body, own) = (&rig.bodies()[index], &bodies[index]);
             let Some(parent) = body.parent else { continue };

@@ -139,8 +139,8 @@ impl SelfCollision {
                 continue;
             }
             let [first, second] = pair.bodies;
-            let asked = pair.is_overlapped(rig, &self.tracks)
-                && weights[first].hold().min(weights[second].hold()) > 0.0;
+            let asked = weights[first].hold().min(weights[second].hold()) > 0.0
+                && pair.is_overlapped(rig, &self.tracks);
             let is_tangled = checks_tangles && {
                 let is_pressed = weights[first].pin.min(weights[second].pin) >= 1.0
                     && pair

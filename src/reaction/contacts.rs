@@ -81,11 +81,10 @@ impl Contacts {
         }
         let settings = &ragdoll.rig().profile().reactions.contacts;
         let is_own = |body| ragdoll.handles().contains(&body) || is_held(body);
-        let is_corpse = (0..self.touched.len()).all(|body| ragdoll.ceiling(body).hold() == 0.0);
+        let is_corpse = situation.is_dead || ragdoll.is_slack();
         for (index, body) in ragdoll.rig().bodies().iter().enumerate() {
             // A pile has a great many contacts, and nothing holds a corpse still against an impact.
-            if (is_corpse || situation.is_dead) && ragdoll.jolt(index) < settings.least_speed / 2.0
-            {
+            if is_corpse && ragdoll.jolt(index) < settings.least_speed / 2.0 {
                 continue;
             }
             self.touched[index] = false;

@@ -4,10 +4,10 @@
 //! the surface. A bone on a long lever sweeps over too much ground to follow it smoothly, and is
 //! drawn in toward its body instead: all the way if it moves no skin, as an IK pole does not.
 
-use glam::{Quat, Vec3};
+use glam::Vec3;
 
 use super::ReactionContext;
-use crate::math::smoothstep;
+use crate::math::{raising, smoothstep};
 use crate::motor::{Ground, GroundHit};
 use crate::ragdoll::Rig;
 use crate::skeleton::Pose;
@@ -174,8 +174,7 @@ fn lift(bone: usize, lever: Option<usize>, normal: Vec3, height: f32, shown: &mu
         let span = from - shown.world(lever).translation();
         let elevation = |rise: f32| (rise / span.length().max(1e-9)).clamp(-1.0, 1.0).asin();
         let angle = elevation(span.dot(normal) + height) - elevation(span.dot(normal));
-        let axis = (span.normalize_or_zero().cross(normal) / STEEP).clamp_length_max(1.0);
-        shown.turn([(lever, Quat::from_scaled_axis(axis * angle))]);
+        shown.turn([(lever, raising(span.normalize_or_zero(), normal, angle, STEEP))]);
     }
     let at = shown.world(bone).translation();
     at + normal * (height - (at - from).dot(normal))

@@ -119,10 +119,9 @@ impl Puppet {
 
     /// What it is doing.
     pub fn state(&self) -> State {
-        let is_slack = |body| self.ragdoll.ceiling(body).hold() == 0.0;
         if self.ragdoll.is_dormant() && self.situation.state == State::Tracking {
             State::Dormant
-        } else if (0..self.ragdoll.motions().len()).all(is_slack) {
+        } else if self.ragdoll.is_slack() {
             State::Limp
         } else {
             self.situation.state
@@ -275,13 +274,8 @@ impl Puppet {
         get_up.update(context);
         fall.update(context);
         flinch.update(context);
-        if context.situation.reacts && !self.custom.is_empty() {
+        if context.situation.reacts {
             self.custom.iter_mut().for_each(|reaction| reaction.update(context));
-            for strength in context.strengths_mut() {
-                for share in [&mut strength.muscle, &mut strength.pin, &mut strength.blend] {
-                    *share = if share.is_nan() { 1.0 } else { *share };
-                }
-            }
         }
         self.fringe.update(context);
         self.situation.blows.clear();

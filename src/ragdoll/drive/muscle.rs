@@ -128,7 +128,7 @@ impl MuscleSolver {
         ));
         if task.closes_joints {
             let gap = bodies[parent].pose.transform_point(rig_body.anchor) - body.pose.translation;
-            let tilt = body.hinge.map_or(Vec3A::ZERO, |axis| error - axis * axis.dot(error));
+            let tilt = body.hinge.map_or(Vec3A::ZERO, |axis| error.reject_from_normalized(axis));
             base += Spatial::new(tilt, gap.into()) * dt.recip();
         }
         let goal = relative.angular * (1.0 - weights.hold()) + error * spring.rate;

@@ -30,6 +30,11 @@ impl Ragdoll {
         self.ceilings.products()[body]
     }
 
+    /// Whether the user has taken every body's muscle and pin away.
+    pub(crate) fn is_slack(&self) -> bool {
+        self.ceilings.products().iter().all(|ceiling| ceiling.hold() == 0.0)
+    }
+
     /// The centre of mass, as it will move once the queued impulses have landed.
     pub(crate) fn center_of_mass(&self) -> Moving {
         self.mean(|body, mass| {

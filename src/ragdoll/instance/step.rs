@@ -85,10 +85,11 @@ impl Ragdoll {
             self.write_velocities(physics.bodies, wakes);
         }
         let engages = self.needs_joints(is_torn, is_struck, physics);
-        let bodies = (&self.handles[..], &self.states[..], &self.weights[..]);
-        let is_shaken = is_struck || self.engagement.is_pushed || self.is_loaded();
-        self.joints.hand_over(&self.rig, bodies, (dt, is_shaken), engages, physics.impulse_joints);
         if engages || was_engaged {
+            let bodies = (&self.handles[..], &self.states[..], &self.weights[..]);
+            let is_shaken = is_struck || self.engagement.is_pushed || self.is_loaded();
+            let set = &mut *physics.impulse_joints;
+            self.joints.hand_over(&self.rig, bodies, (dt, is_shaken), engages, set);
             self.guard_fast_bodies(physics);
         }
         if wakes {
@@ -119,10 +120,11 @@ impl Ragdoll {
     fn update_weights(&mut self, dt: f32) -> bool {
         self.ceilings.advance(dt);
         let mut changed = false;
+        // A NaN counts as 1.
+        let bounded = |share: f32| if share < 1.0 { share.max(0.0) } else { 1.0 };
         let asked = self.ceilings.products().iter().zip(&self.strengths);
         for (acting, (&ceiling, strength)) in self.weights.iter_mut().zip(asked) {
-            let [muscle, pin, blend] =
-                [strength.muscle, strength.pin, strength.blend].map(|share| share.clamp(0.0, 1.0));
+            let [muscle, pin, blend] = [strength.muscle, strength.pin, strength.blend].map(bounded);
             let weights = ceiling * Weights { muscle, pin, blend };
             changed |= std::mem::replace(acting, weights) != weights;
         }

@@ -1,17 +1,9 @@
 //! Finding a correction for each frame, and spreading it over time.
 
-use glam::{Quat, Vec3};
-
 use super::source::Frame;
 
 /// Seconds over which corrections are smoothed.
 const SMOOTHING: f32 = 0.02;
-
-/// The turn that raises `direction` by `angle` radians. It fades within the sine `steep` of the
-/// vertical, where its axis is undefined.
-pub(super) fn raising(direction: Vec3, angle: f32, steep: f32) -> Quat {
-    Quat::from_scaled_axis((direction.cross(Vec3::Y) / steep).clamp_length_max(1.0) * angle)
-}
 
 /// The least value from 0 to 1 that `passes`, given that all greater ones do.
 pub(super) fn least_that(mut passes: impl FnMut(f32) -> bool) -> f32 {

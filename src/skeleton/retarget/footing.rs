@@ -7,9 +7,9 @@
 use glam::{Quat, Vec3};
 
 use super::Performer;
-use super::correction::{least_that, raising, smoothed};
+use super::correction::{least_that, smoothed};
 use super::source::{Frame, SIDES};
-use crate::math::smoothstep;
+use crate::math::{raising, smoothstep};
 use crate::skeleton::Pose;
 use crate::skeleton::Role::*;
 use crate::skeleton::humanoid::outline::Clearance;
@@ -110,7 +110,7 @@ fn leaning(frame: &Frame, lean: f32) -> Frame {
     let mut frame = frame.clone();
     let mut turn = |role, pointing: Vec3, angle: f32| {
         frame.attitudes[role] =
-            raising(frame.attitudes[role] * pointing, angle, 0.12) * frame.attitudes[role];
+            raising(frame.attitudes[role] * pointing, Vec3::Y, angle, 0.12) * frame.attitudes[role];
     };
     turn(Hips, Vec3::X, lean * MOST_TIP);
     for role in [LeftUpperLeg, LeftLowerLeg] {

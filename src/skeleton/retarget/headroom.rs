@@ -6,9 +6,9 @@
 use glam::{Quat, Vec3};
 
 use super::Performer;
-use super::correction::{envelope, least_that, raising, smoothed};
+use super::correction::{envelope, least_that, smoothed};
 use super::source::{Frame, SIDES};
-use crate::math::smoothstep;
+use crate::math::{raising, smoothstep};
 use crate::skeleton::Role::{self, *};
 use crate::skeleton::{Pose, Side, SkinPoint};
 
@@ -101,7 +101,8 @@ fn draw_up_arm(Frame { attitudes, .. }: &mut Frame, side: Side, share: f32) {
     let outward = if side == Side::Left { 1.0 } else { -1.0 };
     for left in [LeftUpperArm, LeftLowerArm] {
         let attitude = &mut attitudes[left.on(side)];
-        *attitude = raising(*attitude * Vec3::X * outward, share * MOST_SWING, 0.12) * *attitude;
+        *attitude =
+            raising(*attitude * Vec3::X * outward, Vec3::Y, share * MOST_SWING, 0.12) * *attitude;
     }
     let hand = LeftHand.on(side);
     let bent = attitudes[LeftLowerArm.on(side)] * Quat::from_rotation_z(outward * MOST_BEND);
@@ -112,7 +113,7 @@ fn draw_up_arm(Frame { attitudes, .. }: &mut Frame, side: Side, share: f32) {
 }
 
 fn raise_trunk(Frame { attitudes, .. }: &mut Frame, share: f32) {
-    let turn = raising(attitudes[Chest] * Vec3::Y, share * MOST_RAISE, 0.4);
+    let turn = raising(attitudes[Chest] * Vec3::Y, Vec3::Y, share * MOST_RAISE, 0.4);
     let is_arm = |role| SIDES.iter().any(|&side| hangs_from(role, LeftUpperArm.on(side)));
     for &role in Role::ALL.iter().filter(|&&role| hangs_from(role, Spine) && !is_arm(role)) {
         attitudes[role] = turn * attitudes[role];
