@@ -4,7 +4,7 @@ use rapier3d::prelude::RigidBodySet;
 
 use crate::math::Rigid;
 use crate::motor::{Ground, Layer, MotorContext, MotorSettings, MotorStack, NoGround};
-use crate::ragdoll::{Physics, Ragdoll, RapierGround, Rig};
+use crate::ragdoll::{Physics, PhysicsView, Ragdoll, RapierGround, Rig};
 use crate::reaction::{Command, Puppet, State};
 use crate::skeleton::{Animator, Model, Pose};
 use crate::{Error, Result};
@@ -20,6 +20,8 @@ pub struct Character {
     placement: Rigid,
     target: Pose,
     shown: Pose,
+    /// If so, `shown` is out of date. Most of a crowd is spared the copy.
+    shows_target: bool,
     puppet: Option<Puppet>,
     motors: MotorStack,
     late_motors: MotorStack,
@@ -43,6 +45,7 @@ impl Character {
             placement: Rigid::IDENTITY,
             target: rest.clone(),
             shown: rest,
+            shows_target: true,
             puppet: None,
             motors: MotorStack::default(),
             late_motors,
@@ -57,7 +60,7 @@ impl Character {
         let ragdoll = Ragdoll::spawn(rig, &self.target, &mut physics)?;
         self.despawn(physics);
         self.puppet = Some(Puppet::new(ragdoll));
-        self.shown.clone_from(&self.target);
+        self.shows_target = true;
         Ok(())
     }
 
@@ -103,9 +106,6 @@ impl Character {
     pub fn animate_in<'a>(&mut self, dt: f32, world: impl Into<RapierGround<'a>>) {
         let world = world.into();
         self.sample(dt);
-        if let Some(puppet) = &mut self.puppet {
-            puppet.ragdoll_mut().look_out(dt, world);
-        }
         let own = self.puppet.as_ref().map_or(&[][..], |puppet| puppet.ragdoll().handles());
         self.motors.apply(&mut self.target, &MotorContext::new(dt, &world.ignoring(own)));
         self.take_root_motion();
@@ -143,6 +143,14 @@ impl Character {
         self.animator.sample(self.placement.into(), &mut self.target);
     }
 
+    /// Between the two halves of [`before_step`](Self::before_step), does nearly all of the second's
+    /// work, so that many characters can do that in parallel too. It may be left out.
+    pub fn prepare<'a>(&mut self, physics: impl Into<PhysicsView<'a>>) {
+        if let Some(puppet) = &mut self.puppet {
+            puppet.prepare(&self.target, physics);
+        }
+    }
+
     /// The second half of [`before_step`](Self::before_step).
     pub fn drive<'a>(&mut self, physics: impl Into<Physics<'a>>) {
         if let Some(puppet) = &mut self.puppet {
@@ -171,18 +179,18 @@ impl Character {
     }
 
     fn show(&mut self, bodies: &RigidBodySet) {
-        match &mut self.puppet {
-            Some(puppet) => {
-                puppet.ragdoll_mut().read(bodies);
-                puppet.show(&self.target, 1.0, &mut self.shown);
-            }
+        self.puppet.iter_mut().for_each(|puppet| puppet.ragdoll_mut().read(bodies));
+        self.shows_target = false;
+        match self.puppet.as_mut().filter(|puppet| !puppet.shows_animation()) {
+            Some(puppet) => puppet.show(&self.target, 1.0, &mut self.shown),
+            None if self.late_motors.is_empty() => self.shows_target = true,
             None => self.shown.clone_from(&self.target),
         }
     }
 
     /// The pose to draw.
     pub fn pose(&self) -> &Pose {
-        &self.shown
+        if self.shows_target { &self.target } else { &self.shown }
     }
 
     /// The pose that the bodies are driven toward.

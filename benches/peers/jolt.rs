@@ -8,7 +8,8 @@ use sinew::glam::{Quat, Vec3};
 use sinew::math::Rigid;
 use sinew::ragdoll::{RigBody, Shape};
 
-use crate::workload::{DT, FLOOR, Outcome, Workload};
+use crate::outcome::Outcome;
+use crate::workload::{DT, FLOOR, Workload};
 
 #[derive(Clone)]
 pub struct Driver(PathBuf);

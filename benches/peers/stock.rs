@@ -8,7 +8,8 @@ use sinew::math::Rigid;
 use sinew::ragdoll::RigBody;
 use sinew::rapier3d::prelude::*;
 
-use crate::workload::{DT, Outcome, Workload};
+use crate::outcome::Outcome;
+use crate::workload::{DT, Workload};
 
 const AXES: [JointAxis; 3] = [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ];
 

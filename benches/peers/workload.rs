@@ -1,10 +1,9 @@
-//! What every contender is given, and how each is measured.
+//! What every contender is given.
 
 use std::ops::Range;
-use std::time::Instant;
 
 use sinew::glam::{Quat, Vec3};
-use sinew::math::{Rigid, rotation_between};
+use sinew::math::Rigid;
 use sinew::rapier3d::parry::query::intersection_test;
 use sinew::rapier3d::prelude::{ColliderBuilder, PhysicsWorld};
 use sinew::{Pose, Rig};
@@ -13,7 +12,7 @@ pub const DT: f32 = 1.0 / 60.0;
 /// Half the size of the box whose top is the floor.
 pub const FLOOR: Vec3 = Vec3::new(80.0, 1.0, 80.0);
 /// Walkers are left alone in these steps, which give the tracking error.
-const CALM: Range<usize> = 30..90;
+pub const CALM: Range<usize> = 30..90;
 /// Each is then hit once in these steps, which give the time.
 const STRUCK: Range<usize> = 90..210;
 const PILE: Range<usize> = 0..300;
@@ -60,7 +59,7 @@ impl Workload {
         self.timed().end
     }
 
-    fn timed(&self) -> Range<usize> {
+    pub fn timed(&self) -> Range<usize> {
         if self.is_limp { PILE } else { STRUCK }
     }
 
@@ -134,72 +133,5 @@ impl Workload {
             ColliderBuilder::cuboid(FLOOR.x, FLOOR.y, FLOOR.z).translation(Vec3::NEG_Y * FLOOR.y);
         world.insert_collider(floor.friction(self.rig.profile().friction), None);
         world
-    }
-}
-
-#[derive(Default)]
-pub struct Outcome {
-    /// The wall time of each step: driving, stepping and reading the bodies back.
-    pub seconds: Vec<f32>,
-    /// After each step, each body of each watched character.
-    pub bodies: Vec<Rigid>,
-    pub note: String,
-}
-
-impl Outcome {
-    pub const HEADING: &str = "µs each  fastest   error°   gap mm  head cm";
-
-    pub fn time(&mut self, step: impl FnOnce()) {
-        let started = Instant::now();
-        step();
-        self.seconds.push(started.elapsed().as_secs_f32());
-    }
-
-    /// Each body of each watched character in these steps, with its targets.
-    fn samples(
-        &self,
-        workload: &Workload,
-        steps: Range<usize>,
-    ) -> impl Iterator<Item = (&[Rigid], Vec<Rigid>)> {
-        let (size, watched) = (workload.rig.bodies().len(), workload.watched());
-        let all = self
-            .bodies
-            .chunks(size)
-            .enumerate()
-            .take(steps.end * watched)
-            .skip(steps.start * watched);
-        all.map(move |(at, bodies)| {
-            (bodies, workload.target(at % watched, at / watched + 1).collect())
-        })
-    }
-
-    pub fn error_degrees(&self, workload: &Workload) -> f32 {
-        let mut errors = Vec::new();
-        for (bodies, targets) in self.samples(workload, CALM) {
-            let pairs = bodies.iter().zip(targets);
-            errors.extend(
-                pairs.map(|(a, b)| f64::from(rotation_between(a.rotation, b.rotation).length())),
-            );
-        }
-        (errors.iter().sum::<f64>() / errors.len() as f64).to_degrees() as f32
-    }
-
-    pub fn describe(&self, workload: &Workload) -> String {
-        let (mut gap, mut sway, head) = (0.0_f32, 0.0_f32, workload.body("head"));
-        for (bodies, targets) in self.samples(workload, workload.timed()) {
-            for (body, pose) in workload.rig.bodies().iter().zip(bodies) {
-                let joint = body.parent.map(|parent| bodies[parent].transform_point(body.anchor));
-                gap = gap.max(joint.map_or(0.0, |joint| joint.distance(pose.translation)));
-            }
-            sway = sway.max(bodies[head].translation.distance(targets[head].translation));
-        }
-        let each = |seconds: f32| seconds * 1e6 / workload.count as f32;
-        let seconds = &self.seconds[workload.timed()];
-        let mean = each(seconds.iter().sum::<f32>() / seconds.len() as f32);
-        let fastest = each(seconds.iter().copied().fold(f32::MAX, f32::min));
-        let [error, sway] =
-            [format!("{:.3}", self.error_degrees(workload)), format!("{:.1}", sway * 100.0)]
-                .map(|figure| if workload.is_limp { "-".into() } else { figure });
-        format!("{mean:7.1} {fastest:8.1} {error:>8} {:8.1} {sway:>8}  {}", gap * 1000.0, self.note)
     }
 }

@@ -19,7 +19,7 @@ use super::{
     ActiveRagdoll, BodyOf, BoundSkeleton, RagdollBodies, RagdollBody, RagdollPuppet, RagdollRig,
 };
 use crate::math::LocalTransform;
-use crate::ragdoll::{Physics, RigBody};
+use crate::ragdoll::{Physics, PhysicsView, RigBody};
 use crate::{Error, Puppet, Ragdoll, Result, Rig};
 
 type Sets = (
@@ -35,6 +35,19 @@ type Sets = (
 pub(super) struct Contexts<'w, 's>(Query<'w, 's, Sets>);
 
 impl Contexts<'_, '_> {
+    pub fn view(&self, context: Entity) -> Option<PhysicsView<'_>> {
+        let (simulation, bodies, colliders, joints, configuration) = self.0.get(context).ok()?;
+        Some(PhysicsView {
+            bodies: &bodies.bodies,
+            colliders: &colliders.colliders,
+            impulse_joints: &joints.impulse_joints,
+            broad_phase: &simulation.broad_phase,
+            narrow_phase: &simulation.narrow_phase,
+            gravity: configuration.gravity,
+            parameters: &simulation.integration_parameters,
+        })
+    }
+
     pub fn physics(&mut self, context: Entity) -> Option<Physics<'_>> {
         let (simulation, bodies, colliders, joints, configuration) =
             self.0.get_mut(context).ok()?;
@@ -180,7 +193,8 @@ pub(super) fn adopt(
                         .recompute_mass_properties_from_colliders(physics.colliders);
                 }
                 let handles = handles.iter().map(|(body, ..)| body.0).collect();
-                Ragdoll::adopt(&rig, &skeleton.target, handles, &mut physics).map(|ragdoll| {
+                Ragdoll::adopt(&rig, &skeleton.target, handles, &mut physics).map(|mut ragdoll| {
+                    ragdoll.leave_to_drive(&mut physics);
                     let (puppet, applied) = (Puppet::new(ragdoll), ActiveRagdoll::default());
                     commands.entity(character).insert(RagdollPuppet { puppet, context, applied });
                 })

@@ -6,6 +6,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_rapier3d::plugin::context::SimulationToRenderTime;
 use bevy_rapier3d::prelude::{RapierConfiguration, TimestepMode};
+use rapier3d::prelude::IntegrationParameters;
 
 /// Where Rapier steps.
 #[derive(Resource, Clone, Copy, PartialEq)]
@@ -48,6 +49,14 @@ pub(super) struct Step {
     pub span: f64,
     /// Its end on Bevy's clock.
     pub end: f64,
+}
+
+impl Step {
+    /// The world's `parameters`, as if this were one step.
+    pub fn parameters(&self, parameters: &IntegrationParameters) -> IntegrationParameters {
+        let num_solver_iterations = parameters.num_solver_iterations * self.parts;
+        IntegrationParameters { dt: self.dt, num_solver_iterations, ..*parameters }
+    }
 }
 
 #[derive(SystemParam)]

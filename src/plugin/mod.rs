@@ -140,6 +140,8 @@ fn join_physics_schedule(world: &mut World) {
                 orders::obey,
                 step::advance_players,
                 orders::keep_to_budget,
+                step::start,
+                step::prepare,
                 step::drive,
                 step::report_impacts,
                 pause::save_velocities,

@@ -11,6 +11,8 @@ use super::motors::Surroundings;
 use super::skeleton::Posing;
 use super::space::Space;
 use super::{BoundSkeleton, ClipPlayer, Motors, RagdollBodies, RagdollPuppet, RagdollState};
+use crate::Pose;
+use crate::ragdoll::PhysicsView;
 use crate::reaction::Impact;
 
 type Played<'a> = (
@@ -64,26 +66,36 @@ fn play(
     keep_root_motion(skeleton, motion, state);
 }
 
-pub(super) fn drive(
-    mut characters: Query<(Entity, &mut BoundSkeleton, &mut RagdollPuppet, Has<ClipPlayer>)>,
-    mut contexts: Contexts,
-    space: Space,
-    clock: Clock,
-) {
-    for (entity, skeleton, mut puppet, is_stepped) in &mut characters {
-        let (skeleton, context) = (skeleton.into_inner(), puppet.context);
-        let Some(mut physics) = contexts.physics(context) else { continue };
-        if skeleton.posing == Posing::Starting {
+type Driven<'a> = (Entity, &'a mut BoundSkeleton, &'a mut RagdollPuppet, Has<ClipPlayer>);
+
+/// Puts the bodies of a character whose animation has just begun in its first pose.
+pub(super) fn start(mut characters: Query<Driven>, mut contexts: Contexts) {
+    for (_, mut skeleton, mut puppet, _) in &mut characters {
+        if skeleton.posing == Posing::Starting
+            && let Some(physics) = contexts.physics(puppet.context)
+        {
             skeleton.posing = Posing::Animated;
             if RagdollState(puppet.state()).is_following() {
                 // A pose that is not finite leaves the bodies where they are.
-                _ = puppet.ragdoll_mut().teleport(&skeleton.target, &mut physics);
+                _ = puppet.ragdoll_mut().teleport(&skeleton.target, physics);
             }
         }
-        let Some(step) = clock.coming_step(Some(context)) else { continue };
-        physics.parameters.dt = step.dt;
-        physics.parameters.num_solver_iterations *= step.parts;
+    }
+}
 
+/// Finds each character's target for the coming step, and does the drive's work in parallel.
+pub(super) fn prepare(
+    mut characters: Query<Driven>,
+    contexts: Contexts,
+    space: Space,
+    clock: Clock,
+) {
+    characters.par_iter_mut().for_each(|(entity, skeleton, mut puppet, is_stepped)| {
+        let (skeleton, context) = (skeleton.into_inner(), puppet.context);
+        let Some((physics, step)) = contexts.view(context).zip(clock.coming_step(Some(context)))
+        else {
+            return;
+        };
         let mut has_cut = std::mem::take(&mut skeleton.has_cut);
         if !is_stepped && !clock.steps_with_frames() {
             skeleton.history.note_step(skeleton.placement(space.world(entity)));
@@ -95,16 +107,28 @@ pub(super) fn drive(
         if let Some(seconds) = clock.hitch(&step).filter(|_| !is_stepped) {
             puppet.ragdoll_mut().expect_hitch(seconds);
         }
-        let is_this_frames = !is_stepped && clock.steps_with_frames();
-        puppet.drive(
-            if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] },
-            physics,
-        );
+        let physics = PhysicsView { parameters: &step.parameters(physics.parameters), ..physics };
+        puppet.prepare(step_target(skeleton, is_stepped, &clock), physics);
+    });
+}
+
+pub(super) fn drive(mut characters: Query<Driven>, mut contexts: Contexts, clock: Clock) {
+    for (_, skeleton, mut puppet, is_stepped) in &mut characters {
+        let (skeleton, context) = (skeleton.into_inner(), puppet.context);
+        let Some(step) = clock.coming_step(Some(context)) else { continue };
+        let Some(mut physics) = contexts.physics(context) else { continue };
+        physics.parameters = step.parameters(&physics.parameters);
+        puppet.drive(step_target(skeleton, is_stepped, &clock), physics);
         if let Some(motion) = puppet.take_root_motion() {
             skeleton.add_root_motion(motion);
             skeleton.history.shift(motion);
         }
     }
+}
+
+fn step_target<'a>(skeleton: &'a BoundSkeleton, is_stepped: bool, clock: &Clock) -> &'a Pose {
+    let is_this_frames = !is_stepped && clock.steps_with_frames();
+    if is_this_frames { &skeleton.target } else { &skeleton.step_targets[0] }
 }
 
 pub(super) fn report_impacts(

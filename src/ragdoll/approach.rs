@@ -8,7 +8,7 @@ use rapier3d::parry::bounding_volume::{Aabb, BoundingVolume};
 use rapier3d::parry::query;
 use rapier3d::prelude::{Collider, QueryPipeline, RigidBody};
 
-use super::{BodyMotion, RapierGround, Rig};
+use super::{BodyMotion, PhysicsView, RapierGround, Rig};
 
 /// How far around the character things are examined, as a share of its size.
 const MARGIN: f32 = 0.1;
@@ -36,12 +36,26 @@ pub(super) struct Lookout<'a> {
 impl Lookout<'_> {
     pub fn sees_contact_coming(&self, world: RapierGround) -> bool {
         let world = &world.queries();
+        self.neighbours(world).any(|other| self.is_about_to_touch(other, world))
+    }
+
+    /// Whether a loose body with joints, not its own, is within reach.
+    pub fn sees_a_ragdoll(&self, physics: PhysicsView) -> bool {
+        let world = &RapierGround::from(physics).queries();
+        let is_jointed = |body| {
+            physics.bodies.get(body).is_some_and(RigidBody::is_dynamic)
+                && physics.impulse_joints.attached_joints(body).next().is_some()
+        };
+        self.neighbours(world)
+            .any(|other| other.parent().is_some_and(is_jointed) && self.collides_with(other, world))
+    }
+
+    fn neighbours<'a>(&'a self, world: &'a QueryPipeline) -> impl Iterator<Item = &'a Collider> {
         let near = self.bounds().loosened(MARGIN * self.rig.size());
-        let mut others = world.bvh.intersect_aabb(&near).filter(|leaf| !self.own.contains(leaf));
-        others.any(|leaf| {
-            let collider = world.colliders.get_unknown_gen(leaf);
-            collider.is_some_and(|(collider, _)| self.is_about_to_touch(collider, world))
-        })
+        let leaves = world.bvh.leaves(move |node| node.aabb().intersects(&near));
+        leaves
+            .filter(|leaf| !self.own.contains(leaf))
+            .filter_map(|leaf| Some(world.colliders.get_unknown_gen(leaf)?.0))
     }
 
     fn bounds(&self) -> Aabb {

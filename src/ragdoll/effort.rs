@@ -3,9 +3,9 @@
 use glam::{Quat, Vec3};
 use rapier3d::prelude::{
     GenericJoint, ImpulseJointHandle, ImpulseJointSet, JointAxis, MotorModel, RigidBodyHandle,
-    RigidBodySet,
 };
 
+use super::drive::BodyState;
 use super::target::TargetTrack;
 use super::{Rig, Weights};
 use crate::math::{Rigid, rotation_between};
@@ -63,16 +63,12 @@ pub(crate) struct Tether {
 }
 
 /// Each braced body's motor, which is a joint of its own and exists only while it is needed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Braces(Vec<Option<ImpulseJointHandle>>);
 
 impl Braces {
-    pub fn new(bodies: usize) -> Self {
-        Self(vec![None; bodies])
-    }
-
     pub fn remove(&mut self, set: &mut ImpulseJointSet) {
-        for motor in self.0.iter_mut().filter_map(Option::take) {
+        for motor in self.0.drain(..).flatten() {
             set.remove(motor, false);
         }
     }
@@ -82,10 +78,11 @@ impl Braces {
         rig: &Rig,
         target: &TargetTrack,
         (efforts, weights): (&[Effort], &[Weights]),
-        (handles, bodies): (&[RigidBodyHandle], &RigidBodySet),
+        (handles, bodies): (&[RigidBodyHandle], &[BodyState]),
         dt: f32,
         set: &mut ImpulseJointSet,
     ) {
+        self.0.resize(bodies.len(), None);
         for (index, (motor, body)) in self.0.iter_mut().zip(rig.bodies()).enumerate() {
             let strength = weights[index].muscle;
             let brace = efforts[index].brace.filter(|_| strength > 0.0);
@@ -98,7 +95,7 @@ impl Braces {
             let (from, to) = (relative(&target.from), relative(&target.to));
             let spin = to.inverse() * rotation_between(from, to) / dt;
             // A damper that is asked for more speed than it gets gives a steady torque.
-            let axes = bodies[handles[parent]].rotation() * to;
+            let axes = bodies[parent].pose.rotation * to;
             let spin = spin * f32::from(brace.follows_speed)
                 + axes.inverse() * brace.torque / brace.damping.max(f32::MIN_POSITIVE);
             let most_torque = brace.most_torque.min(body.gains.max_torque.unwrap_or(f32::MAX));

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rapier3d::prelude::*;
 
-use super::Physics;
+use super::{Physics, PhysicsView};
 use crate::motor::{Ground, GroundHit};
 
 /// The colliders of a Rapier world, as [`Ground`] for feet. Sensors are left out, and so are loose
@@ -116,6 +116,12 @@ impl<'a> From<&'a PhysicsWorld> for RapierGround<'a> {
 
 impl<'a> From<&'a Physics<'_>> for RapierGround<'a> {
     fn from(physics: &'a Physics<'_>) -> Self {
+        physics.view().into()
+    }
+}
+
+impl<'a> From<PhysicsView<'a>> for RapierGround<'a> {
+    fn from(physics: PhysicsView<'a>) -> Self {
         Self::new(physics.broad_phase, physics.narrow_phase, physics.bodies, physics.colliders)
     }
 }

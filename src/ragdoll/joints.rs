@@ -39,13 +39,13 @@ const AXES: [JointAxis; 3] = [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ]
 
 /// Half ranges in a form that a rotation can be tested against with no trigonometry.
 #[derive(Clone, Copy, Debug)]
-struct Fence {
+pub(super) struct Fence {
     sines: Vec3A,
     cosines: Vec3A,
 }
 
 impl Fence {
-    fn new(half_ranges: Vec3) -> Self {
+    pub fn new(half_ranges: Vec3) -> Self {
         let halves = Vec3A::from(half_ranges.min(Vec3::splat(NEARLY_REVERSED))) / 2.0;
         Self { sines: halves.sin(), cosines: halves.cos() }
     }
@@ -59,77 +59,77 @@ impl Fence {
 
 #[derive(Clone, Debug)]
 struct Joint {
-    handle: ImpulseJointHandle,
     /// Radians either way about each axis, with the room that has been made.
     half_ranges: Vec3,
     /// Seconds until the next attempt to close.
     wait: f32,
-    /// The profile's ranges, and `half_ranges`.
+    /// Of `half_ranges`.
     fence: Fence,
-    open_fence: Fence,
-    /// The half ranges that Rapier has, and a bit for each axis that it has a limit for.
-    given: (Vec3, u32),
-    is_broken: bool,
+}
+
+/// A joint as Rapier has it.
+#[derive(Clone, Debug)]
+struct Given {
+    handle: ImpulseJointHandle,
+    /// The half ranges, and a bit for each axis that it has a limit for.
+    limits: (Vec3, u32),
 }
 
 /// The joint of each body but the first.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Joints {
     each: Vec<Joint>,
-    /// If not, they are disabled in Rapier, and only keep joined bodies from colliding.
+    /// Empty unless they are engaged.
+    given: Vec<Given>,
     are_engaged: bool,
+    /// The bodies whose joints are broken, parents first. Such a joint stays as a disabled one,
+    /// since the shapes overlap and must not collide.
+    broken: Vec<usize>,
 }
 
 impl Joints {
-    pub const NONE: Self = Self { each: Vec::new(), are_engaged: true };
-
-    /// Joins the bodies anew, which stand at `poses`.
-    pub fn insert(
-        &mut self,
-        rig: &Rig,
-        handles: &[RigidBodyHandle],
-        poses: &[Rigid],
-        set: &mut ImpulseJointSet,
-    ) {
-        self.remove(set);
-        let is_enabled = self.are_engaged;
+    /// Makes just enough room for bodies at these poses.
+    pub fn fit(&mut self, rig: &Rig, pose_of: impl Fn(usize) -> Rigid) {
         let joint = |(index, body): (usize, &RigBody)| {
-            let parent = body.parent?;
-            let half_ranges = room_for(body, poses[parent].rotation, poses[index].rotation);
-            let given = (half_ranges, ALL);
-            let data = describe(body, given, is_enabled);
-            Some(Joint {
-                handle: set.insert(handles[parent], handles[index], data, true),
-                half_ranges,
-                wait: 0.0,
-                fence: Fence::new(body.frames.map_or(half_ranges, |frames| frames.half_ranges)),
-                open_fence: Fence::new(half_ranges),
-                given,
-                is_broken: false,
-            })
+            let half_ranges =
+                room_for(body, pose_of(body.parent?).rotation, pose_of(index).rotation);
+            Some(Joint { half_ranges, wait: 0.0, fence: Fence::new(half_ranges) })
         };
+        self.each.clear();
         self.each.extend(rig.bodies().iter().enumerate().filter_map(joint));
     }
 
-    pub fn remove(&mut self, set: &mut ImpulseJointSet) {
-        for joint in self.each.drain(..) {
-            set.remove(joint.handle, true);
+    /// Gives them to Rapier, with every limit.
+    pub fn insert(&mut self, rig: &Rig, handles: &[RigidBodyHandle], set: &mut ImpulseJointSet) {
+        self.are_engaged = true;
+        for (joint, index) in self.each.iter().zip(1..) {
+            let (body, limits) = (&rig.bodies()[index], (joint.half_ranges, ALL));
+            let data = describe(body, limits, !self.broken.contains(&index));
+            let handle = set.insert(handles[body.parent.unwrap_or(0)], handles[index], data, true);
+            self.given.push(Given { handle, limits });
         }
     }
 
-    /// Removes them from a ragdoll at ease, which most likely will not need them when it wakes.
-    pub fn put_away(&mut self, set: &mut ImpulseJointSet) {
-        self.remove(set);
+    pub fn remove(&mut self, set: &mut ImpulseJointSet) {
         self.are_engaged = false;
+        for joint in self.given.drain(..) {
+            set.remove(joint.handle, false);
+        }
     }
 
-    /// The joint of `body` stays as a disabled one, since the shapes overlap and must not collide.
+    pub fn broken(&self) -> &[usize] {
+        &self.broken
+    }
+
+    /// Parts `body` from its parent, for good.
     pub fn snap(&mut self, body: usize, set: &mut ImpulseJointSet) {
-        if let Some(joint) = self.each.get_mut(body - 1) {
-            joint.is_broken = true;
-            if let Some(joint) = set.get_mut(joint.handle, true) {
-                joint.data.set_enabled(false);
-            }
+        if body == 0 || self.broken.contains(&body) {
+            return;
+        }
+        self.broken.push(body);
+        self.broken.sort_unstable();
+        if let Some(joint) = self.given.get(body - 1).and_then(|it| set.get_mut(it.handle, true)) {
+            joint.data.set_enabled(false);
         }
     }
 
@@ -153,7 +153,7 @@ impl Joints {
                 .then(|| [parent, index].map(|at| targets[at].rotation));
             let half_ranges = joint.make_room(body, frames, target, rotations, dt);
             if half_ranges != joint.half_ranges {
-                (joint.half_ranges, joint.open_fence) = (half_ranges, Fence::new(half_ranges));
+                (joint.half_ranges, joint.fence) = (half_ranges, Fence::new(half_ranges));
             }
             if half_ranges.x.max(half_ranges.z) < TOLERANCE {
                 bodies[index].hinge = Some(rotations[0] * frames.in_parent * Vec3A::Y);
@@ -163,17 +163,11 @@ impl Joints {
 
     /// Whether any joint would pass a limit in a step at the bodies' velocities.
     pub fn meets_a_limit(&self, rig: &Rig, bodies: &[BodyState], dt: f32) -> bool {
-        let ahead = |body: &BodyState| {
-            let half_turn = Vec3::from(body.velocity.angular * (dt / 2.0));
-            // The first terms of the cosine and the sine.
-            let squared = half_turn.length_squared();
-            let axis = half_turn * (1.0 - squared / 6.0);
-            Quat::from_vec4(axis.extend(1.0 - squared / 2.0)).normalize() * body.pose.rotation
-        };
+        let ahead = |body: &BodyState| body.rotation_after(dt);
         self.each.iter().zip(rig.bodies().iter().zip(bodies).skip(1)).any(
             |(joint, (body, state))| {
                 body.parent.zip(body.frames.as_ref()).is_some_and(|(parent, frames)| {
-                    let room = joint.open_fence.room(frames, ahead(&bodies[parent]), ahead(state));
+                    let room = joint.fence.room(frames, ahead(&bodies[parent]), ahead(state));
                     room.min_element() < -SLACK
                 })
             },
@@ -186,30 +180,26 @@ impl Joints {
         rig: &Rig,
         (handles, bodies, weights): (&[RigidBodyHandle], &[BodyState], &[Weights]),
         (dt, is_shaken): (f32, bool),
-        engages: bool,
         set: &mut ImpulseJointSet,
     ) {
-        let is_switched = std::mem::replace(&mut self.are_engaged, engages) != engages;
-        for (joint, index) in self.each.iter_mut().zip(1..).filter(|(joint, _)| !joint.is_broken) {
+        if !self.are_engaged {
+            self.insert(rig, handles, set);
+        }
+        for ((joint, given), index) in self.each.iter().zip(&mut self.given).zip(1..) {
             let (body, own) = (&rig.bodies()[index], &bodies[index]);
             let Some(parent) = body.parent else { continue };
             let is_steady = !is_shaken && weights[index].pin >= LEAST_STEADY_PIN;
             let limited = body.frames.as_ref().filter(|_| is_steady).map_or(ALL, |frames| {
                 let above = &bodies[parent];
                 let spin = own.velocity.angular.distance(above.velocity.angular);
-                let room = joint.fence.room(frames, above.pose.rotation, own.pose.rotation);
+                let room = body.fence.room(frames, above.pose.rotation, own.pose.rotation);
                 room.cmplt(Vec3A::splat(NEAR + 2.0 * dt * spin)).bitmask()
             });
-            let given = (joint.half_ranges, limited);
-            let has_changed = std::mem::replace(&mut joint.given, given) != given;
-            if is_switched {
-                // Rapier's islands learn of a joint only as it is inserted or removed.
-                if set.remove(joint.handle, false).is_some() {
-                    let data = describe(body, given, engages);
-                    joint.handle = set.insert(handles[parent], handles[index], data, true);
-                }
-            } else if has_changed && let Some(existing) = set.get_mut(joint.handle, false) {
-                existing.data = describe(body, given, existing.data.is_enabled());
+            let limits = (joint.half_ranges, limited);
+            if std::mem::replace(&mut given.limits, limits) != limits
+                && let Some(existing) = set.get_mut(given.handle, false)
+            {
+                existing.data = describe(body, limits, existing.data.is_enabled());
             }
         }
     }
@@ -231,7 +221,7 @@ impl Joint {
         match target {
             None => self.wait = self.wait.min(CLOSE_SECONDS),
             Some([parent, child])
-                if self.fence.room(frames, parent, child).min_element() > -TOLERANCE / 10.0 => {}
+                if body.fence.room(frames, parent, child).min_element() > -TOLERANCE / 10.0 => {}
             Some([parent, child]) => {
                 let needed = room_for(body, parent, child);
                 if needed != frames.half_ranges {

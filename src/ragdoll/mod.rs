@@ -3,6 +3,7 @@
 mod approach;
 mod drive;
 mod effort;
+mod exertion;
 mod fit;
 mod ground;
 mod instance;
@@ -12,6 +13,7 @@ mod profile;
 mod rig;
 mod self_collision;
 mod settle;
+mod sweep;
 mod target;
 mod weights;
 mod write_back;
@@ -21,7 +23,7 @@ pub(crate) use fit::BodyChoices;
 pub use fit::FitOptions;
 pub use ground::RapierGround;
 pub use instance::{BodyMotion, Ragdoll, limit_awake};
-pub use physics::Physics;
+pub use physics::{Physics, PhysicsView};
 pub(crate) use profile::check_positive;
 pub use profile::{
     BalanceSettings, BodyProfile, ContactSettings, DeathSettings, Drive, FallSettings,

@@ -57,3 +57,57 @@ impl<'a> From<&'a mut Physics<'_>> for Physics<'a> {
         }
     }
 }
+
+/// The same sets, only to be read, so that many threads can [prepare](super::Ragdoll::prepare)
+/// ragdolls at once. A `&PhysicsWorld` or a `&Physics` converts into it.
+#[derive(Clone, Copy)]
+pub struct PhysicsView<'a> {
+    /// The rigid bodies.
+    pub bodies: &'a RigidBodySet,
+    /// The colliders.
+    pub colliders: &'a ColliderSet,
+    /// The set that holds ragdolls' joints.
+    pub impulse_joints: &'a ImpulseJointSet,
+    /// For ray casts.
+    pub broad_phase: &'a BroadPhaseBvh,
+    /// For ray casts and contacts.
+    pub narrow_phase: &'a NarrowPhase,
+    /// In m/s².
+    pub gravity: Vec3,
+    /// What the coming step will be run with.
+    pub parameters: &'a IntegrationParameters,
+}
+
+impl<'a> From<&'a PhysicsWorld> for PhysicsView<'a> {
+    fn from(world: &'a PhysicsWorld) -> Self {
+        Self {
+            bodies: &world.bodies,
+            colliders: &world.colliders,
+            impulse_joints: &world.impulse_joints,
+            broad_phase: &world.broad_phase,
+            narrow_phase: &world.narrow_phase,
+            gravity: world.gravity,
+            parameters: &world.integration_parameters,
+        }
+    }
+}
+
+impl<'a> From<&'a Physics<'_>> for PhysicsView<'a> {
+    fn from(physics: &'a Physics<'_>) -> Self {
+        physics.view()
+    }
+}
+
+impl Physics<'_> {
+    pub(crate) fn view(&self) -> PhysicsView<'_> {
+        PhysicsView {
+            bodies: self.bodies,
+            colliders: self.colliders,
+            impulse_joints: self.impulse_joints,
+            broad_phase: self.broad_phase,
+            narrow_phase: self.narrow_phase,
+            gravity: self.gravity,
+            parameters: &self.parameters,
+        }
+    }
+}

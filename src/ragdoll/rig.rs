@@ -5,6 +5,8 @@ use std::sync::Arc;
 use glam::Vec3;
 use rapier3d::prelude::{MassProperties, SharedShape};
 
+use super::joints::Fence;
+use super::self_collision::{BodyPair, Hull, body_pairs};
 use super::write_back::{BoneRule, bone_rules};
 use super::{BodyProfile, FitOptions, Gains, JointFrames, Profile};
 use crate::math::Rigid;
@@ -31,6 +33,7 @@ struct Shared {
     size: f32,
     bodies: Vec<RigBody>,
     bone_rules: Vec<BoneRule>,
+    pairs: Vec<BodyPair>,
     humanoid: Option<Humanoid>,
     /// The model's, among which reactions find its get-up clips.
     clips: Vec<Arc<Clip>>,
@@ -66,6 +69,10 @@ pub struct RigBody {
     pub is_foot: bool,
     /// Metres from the centre of mass to the shape's farthest point.
     pub(crate) radius: f32,
+    /// Around the shape, in the body's frame.
+    pub(super) hull: Hull,
+    /// The range of `frames`.
+    pub(super) fence: Fence,
 }
 
 impl Rig {
@@ -90,8 +97,11 @@ impl Rig {
         for name in profile.reactions.get_up.clips.iter().flatten() {
             model.clip(name).map_err(|error| error.at("get_up").at("reactions"))?;
         }
+        let body_named = |name: &str| Some(bone_rules[skeleton.find(name).ok()?].body());
+        let pairs = body_pairs(&bodies, &profile, body_named);
         let (humanoid, clips) = (Humanoid::new(model).ok(), model.clips.clone());
-        Ok(Self(Arc::new(Shared { skeleton, profile, size, bodies, bone_rules, humanoid, clips })))
+        let shared = Shared { skeleton, profile, size, bodies, bone_rules, pairs, humanoid, clips };
+        Ok(Self(Arc::new(shared)))
     }
 
     /// The skeleton that it is bound to.
@@ -166,6 +176,10 @@ impl Rig {
         &self.0.clips
     }
 
+    pub(super) fn pairs(&self) -> &[BodyPair] {
+        &self.0.pairs
+    }
+
     pub(crate) fn bone_rules(&self) -> &[BoneRule] {
         &self.0.bone_rules
     }
@@ -188,15 +202,18 @@ impl RigBody {
         let mut gains = body.gains.unwrap_or(profile.gains);
         gains.frequency *= tempo(profile);
         gains.pin_frequency *= tempo(profile);
+        let frames = parent.and(body.joint).map(|joint| joint.frames(in_parent.rotation));
         Ok(Self {
             bone,
             parent,
             anchor: in_parent.translation,
             mass_properties: mass_properties(&shape, mass).transform_by(&shape_pose.into()),
             radius: shape.compute_local_bounding_sphere().radius,
+            hull: Hull::around(&shape, &shape_pose),
             shape,
             shape_pose,
-            frames: parent.and(body.joint).map(|joint| joint.frames(in_parent.rotation)),
+            fence: Fence::new(frames.map_or(Vec3::MAX, |frames| frames.half_ranges)),
+            frames,
             gains,
             rest,
             carried_mass: mass,

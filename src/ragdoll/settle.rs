@@ -80,11 +80,7 @@ impl Settle {
 
 /// With no delay a body agrees to sleep whenever its island does. `RigidBody::sleep` would not do:
 /// if the island stays awake, Rapier goes on moving such a body without its joints and contacts.
-pub(super) fn set_sleep_delay(
-    seconds: f32,
-    handles: &[RigidBodyHandle],
-    bodies: &mut RigidBodySet,
-) {
+fn set_sleep_delay(seconds: f32, handles: &[RigidBodyHandle], bodies: &mut RigidBodySet) {
     for &handle in handles {
         bodies[handle].activation_mut().time_until_sleep = seconds;
     }

@@ -239,6 +239,15 @@ impl Ceilings {
         }
     }
 
+    pub fn is_changing(&self) -> bool {
+        self.is_changing
+    }
+
+    /// Whether every body's muscle and pin are taken away.
+    pub fn are_slack(&self) -> bool {
+        self.products.iter().all(|ceiling| ceiling.hold() == 0.0)
+    }
+
     pub fn products(&self) -> &[Weights] {
         &self.products
     }

@@ -92,13 +92,16 @@ const SLACKEN_SECONDS: f32 = 0.3;
 const HIDDEN_SCALE: f32 = 0.05;
 
 /// Moves each body's slackness toward what its weights say, slowly enough not to show as a pop.
-pub(super) fn slacken(slackness: &mut [f32], weights: &[Weights], dt: f32) {
-    let most = dt / SLACKEN_SECONDS;
+/// Returns whether any has further to go.
+pub(super) fn slacken(slackness: &mut [f32], weights: &[Weights], dt: f32) -> bool {
+    let (most, mut goes_on) = (dt / SLACKEN_SECONDS, false);
     for (body, (slack, weights)) in slackness.iter_mut().zip(weights).enumerate() {
         // The root has no muscle to hold it.
         let hold = if body == 0 { weights.pin } else { weights.hold() };
         *slack = (1.0 - hold).clamp(*slack - most, *slack + most);
+        goes_on |= *slack != 1.0 - hold;
     }
+    goes_on
 }
 
 /// Sets `shown` to `animated` with the physics on top.

@@ -5,7 +5,7 @@ use rapier3d::prelude::{ColliderHandle, ContactPair, RigidBody, RigidBodyHandle}
 
 use super::Blow;
 use super::situation::Situation;
-use crate::ragdoll::{Physics, Ragdoll};
+use crate::ragdoll::{PhysicsView, Ragdoll};
 
 /// A contact bears weight if the sine of its push's angle above the horizontal is over this.
 const BEARS_WEIGHT: f32 = 0.5;
@@ -36,6 +36,7 @@ pub(super) struct Contacts {
     touched: Vec<bool>,
     /// The velocity of the moving platform that it is on, if any.
     pub platform_velocity: Vec3,
+    was_dormant: bool,
 }
 
 impl Contacts {
@@ -46,6 +47,7 @@ impl Contacts {
             is_pressed: false,
             touched: vec![false; bodies],
             platform_velocity: Vec3::ZERO,
+            was_dormant: false,
         }
     }
 
@@ -66,7 +68,7 @@ impl Contacts {
     pub fn read(
         &mut self,
         ragdoll: &Ragdoll,
-        physics: &Physics,
+        physics: PhysicsView,
         is_held: impl Fn(RigidBodyHandle) -> bool,
         situation: &mut Situation,
     ) {
@@ -75,9 +77,13 @@ impl Contacts {
         if ragdoll.is_asleep() {
             return;
         }
+        let was_dormant = std::mem::replace(&mut self.was_dormant, ragdoll.is_dormant());
         if ragdoll.is_dormant() {
-            self.touched.fill(false);
-            return self.borne.fill(0.0);
+            if !was_dormant {
+                self.touched.fill(false);
+                self.borne.fill(0.0);
+            }
+            return;
         }
         let settings = &ragdoll.rig().profile().reactions.contacts;
         let is_own = |body| ragdoll.handles().contains(&body) || is_held(body);
@@ -136,10 +142,10 @@ impl Contacts {
 /// Each pair that pushed on `body`, with the other collider and the impulse on the body.
 fn touches<'a>(
     body: RigidBodyHandle,
-    physics: &'a Physics,
+    physics: PhysicsView<'a>,
 ) -> impl Iterator<Item = (&'a ContactPair, ColliderHandle, Vec3)> {
     let colliders = physics.bodies.get(body).map_or(&[][..], RigidBody::colliders);
-    colliders.iter().flat_map(|&own| {
+    colliders.iter().flat_map(move |&own| {
         let pairs = physics.narrow_phase.contact_pairs_with(own);
         pairs.filter(|pair| pair.has_any_active_contact()).filter_map(move |pair| {
             // The normal points from the first collider to the second.
@@ -154,7 +160,7 @@ fn touches<'a>(
     })
 }
 
-fn point_of(pair: &ContactPair, physics: &Physics) -> Option<Vec3> {
+fn point_of(pair: &ContactPair, physics: PhysicsView) -> Option<Vec3> {
     let (manifold, contact) = pair.find_deepest_contact()?;
     let point = manifold.subshape_pos1().map_or(contact.local_p1, |part| part * contact.local_p1);
     Some(physics.colliders.get(pair.collider1)?.position() * point)

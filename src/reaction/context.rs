@@ -13,7 +13,7 @@ use super::terrain::Terrain;
 use super::{Impact, State};
 use crate::math::Rigid;
 use crate::motor::Ground;
-use crate::ragdoll::{Physics, Ragdoll, ReactionSettings, Rig, Weights};
+use crate::ragdoll::{PhysicsView, Ragdoll, ReactionSettings, Rig, Weights};
 use crate::skeleton::Pose;
 
 /// Something that changes a character's strength and target in answer to what happens to it.
@@ -39,7 +39,7 @@ pub struct Blow {
 
 /// One character, ahead of one step.
 pub struct ReactionContext<'a> {
-    pub(super) physics: Physics<'a>,
+    pub(super) physics: PhysicsView<'a>,
     pub(super) ragdoll: &'a mut Ragdoll,
     pub(super) rig: &'a Rig,
     pub(super) figure: Option<&'a Figure>,
@@ -119,7 +119,7 @@ impl<'a> ReactionContext<'a> {
     }
 
     pub(super) fn terrain(&self) -> Terrain<'_> {
-        Terrain::new(&self.physics, self.ragdoll)
+        Terrain::new(self.physics, self.ragdoll)
     }
 
     /// The strength of gravity, in m/s².

@@ -18,15 +18,14 @@ pub(super) struct Flinch {
     weakness: Vec<Fade>,
     /// From 0 to 1: how hard the feet dig in.
     grip: Fade,
+    /// Whether any body has lost some.
+    is_weak: bool,
 }
 
 impl Flinch {
     pub fn new(rig: &Rig) -> Self {
-        Self { weakness: vec![Fade::new(0.0); rig.bodies().len()], grip: Fade::new(0.0) }
-    }
-
-    fn is_idle(&self) -> bool {
-        self.weakness.iter().all(|weakness| weakness.value() == 0.0)
+        let weakness = vec![Fade::new(0.0); rig.bodies().len()];
+        Self { weakness, grip: Fade::new(0.0), is_weak: false }
     }
 
     /// `impulse` is in N·s.
@@ -63,7 +62,9 @@ impl Reaction for Flinch {
             }
         }
         let (dt, rig) = (context.dt(), context.rig);
-        if self.is_idle() {
+        self.is_weak = (self.is_weak || !context.blows().is_empty())
+            && self.weakness.iter().any(|weakness| weakness.value() > 0.0);
+        if !self.is_weak {
             return;
         }
         self.grip.advance(dt);

@@ -96,7 +96,9 @@ impl Fringe {
         let change = if context.state().is_on_its_feet() { -context.dt() } else { context.dt() };
         let before = self.share;
         self.share = (before + change / FADE_SECONDS).clamp(0.0, 1.0);
-        self.allowance += FASTEST * context.rig.profile().height * context.dt();
+        if self.share > 0.0 {
+            self.allowance += FASTEST * context.rig.profile().height * context.dt();
+        }
         if self.share == 0.0 && before > 0.0 {
             self.forget();
         }
@@ -126,6 +128,10 @@ impl Fringe {
     pub fn forget(&mut self) {
         self.share = 0.0;
         self.bones.iter_mut().for_each(|loose| loose.moved = Vec3::ZERO);
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.share == 0.0
     }
 
     pub fn show(&mut self, rig: &Rig, shown: &mut Pose) {

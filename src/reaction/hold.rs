@@ -2,13 +2,13 @@
 
 use glam::Vec3;
 use rapier3d::prelude::{
-    FixedJointBuilder, ImpulseJointHandle, MassProperties, RigidBody, RigidBodyHandle,
+    FixedJointBuilder, ImpulseJointHandle, MassProperties, RigidBody, RigidBodyHandle, RigidBodySet,
 };
 
 use super::limbs::limb_root;
 use super::upright::EARTH_GRAVITY;
 use super::{Reaction, ReactionContext};
-use crate::ragdoll::Brace;
+use crate::ragdoll::{Brace, Physics, Ragdoll};
 use crate::skeleton::BoneRef;
 
 /// Radians that a heavy prop, held out, bends each joint by.
@@ -62,34 +62,42 @@ impl Holds {
     pub fn has(&self, prop: RigidBodyHandle) -> bool {
         self.0.iter().any(|load| load.prop == prop)
     }
-}
 
-impl Reaction for Holds {
-    fn update(&mut self, context: &mut ReactionContext) {
+    /// Whether a prop is to be fixed or let go.
+    pub fn changes_world(&self, bodies: &RigidBodySet) -> bool {
+        let changes =
+            |load: &Load| load.is_dropped || load.joints.is_empty() || !bodies.contains(load.prop);
+        self.0.iter().any(changes)
+    }
+
+    pub fn change_world(&mut self, ragdoll: &mut Ragdoll, physics: &mut Physics) {
         self.0.retain_mut(|load| {
-            let is_own = context.ragdoll.handles().contains(&load.prop);
-            let mass = context.physics.bodies.get(load.prop).map(|prop| prop.mass());
-            let Some(mass) = mass.filter(|_| !(load.is_dropped || is_own)) else {
+            let is_own = ragdoll.handles().contains(&load.prop);
+            if load.is_dropped || is_own || !physics.bodies.contains(load.prop) {
                 for &joint in &load.joints {
-                    context.physics.impulse_joints.remove(joint, true);
+                    physics.impulse_joints.remove(joint, true);
                 }
-                load.steady_hand(0.0, context);
+                load.steady_hand(0.0, ragdoll, physics.bodies);
                 return false;
-            };
-            if load.joints.is_empty() {
-                context.ragdoll.wake(&mut context.physics);
-                load.fix(context);
-                load.steady_hand(LENT_INERTIA, context);
             }
-            load.brace_arm(mass, context);
+            if load.joints.is_empty() {
+                ragdoll.wake(&mut *physics);
+                load.fix(ragdoll.handles(), physics);
+                load.steady_hand(LENT_INERTIA, ragdoll, physics.bodies);
+            }
             true
         });
     }
 }
 
+impl Reaction for Holds {
+    fn update(&mut self, context: &mut ReactionContext) {
+        self.0.iter().for_each(|load| load.brace_arm(context));
+    }
+}
+
 impl Load {
-    fn fix(&mut self, context: &mut ReactionContext) {
-        let (handles, physics) = (context.ragdoll.handles(), &mut context.physics);
+    fn fix(&mut self, handles: &[RigidBodyHandle], physics: &mut Physics) {
         let hand = *physics.bodies[handles[self.body]].position();
         let grip = hand.inv_mul(physics.bodies[self.prop].position());
         let mut joint = FixedJointBuilder::new().local_frame1(grip).contacts_enabled(false).build();
@@ -101,20 +109,20 @@ impl Load {
     }
 
     /// Lends the hand `share` of the prop's moment of inertia, which weighs nothing.
-    fn steady_hand(&self, share: f32, context: &mut ReactionContext) {
-        let bodies = &mut *context.physics.bodies;
+    fn steady_hand(&self, share: f32, ragdoll: &Ragdoll, bodies: &mut RigidBodySet) {
         let moments = |prop: &RigidBody| prop.mass_properties().local_mprops.principal_inertia();
         let moment = share * bodies.get(self.prop).map_or(0.0, |prop| moments(prop).max_element());
         let lent = MassProperties::new(Vec3::ZERO, 0.0, Vec3::splat(moment));
-        bodies[context.ragdoll.handles()[self.body]].set_additional_mass_properties(lent, true);
+        bodies[ragdoll.handles()[self.body]].set_additional_mass_properties(lent, true);
     }
 
     /// The arm tenses with the square root of the load, so a heavier one still drags it lower.
-    fn brace_arm(&self, mass: f32, context: &mut ReactionContext) {
+    fn brace_arm(&self, context: &mut ReactionContext) {
         let rig = context.rig;
         let Some(first) = limb_root(rig, self.body) else { return };
         let heavy = context.settings().grab.heavy_share * rig.mass();
-        let center = context.physics.bodies[self.prop].center_of_mass();
+        let prop = &context.physics.bodies[self.prop];
+        let (mass, center) = (prop.mass(), prop.center_of_mass());
         let mut lever = center.distance(context.ragdoll.motions()[self.body].pose.translation);
         for body in rig.lineage(self.body).take_while(|&body| body >= first) {
             let stiffness =

@@ -7,7 +7,7 @@ use super::{Reaction, ReactionContext};
 use crate::Result;
 use crate::error::check_range;
 use crate::math::Fade;
-use crate::ragdoll::Rig;
+use crate::ragdoll::{Physics, Ragdoll, Rig};
 use crate::skeleton::BoneRef;
 
 /// Seconds over which a limb loses or regains its strength.
@@ -43,6 +43,8 @@ pub(super) struct Injuries {
     wounds: Vec<(usize, Fade)>,
     /// Bodies whose joints break in the next step.
     breaking: Vec<usize>,
+    /// Whether one has just done so.
+    has_broken: bool,
 }
 
 impl Injuries {
@@ -62,17 +64,24 @@ impl Injuries {
     pub fn break_joint(&mut self, body: usize) {
         self.breaking.push(body);
     }
+
+    pub fn changes_world(&self) -> bool {
+        !self.breaking.is_empty()
+    }
+
+    pub fn change_world(&mut self, ragdoll: &mut Ragdoll, physics: &mut Physics) {
+        for body in self.breaking.drain(..) {
+            ragdoll.break_joint(body, physics);
+            self.has_broken = true;
+        }
+    }
 }
 
 impl Reaction for Injuries {
     fn update(&mut self, context: &mut ReactionContext) {
         let (rig, dt) = (context.rig, context.dt());
-        for body in self.breaking.drain(..) {
-            context.ragdoll.wake(&mut context.physics);
-            context.ragdoll.break_joint(body, context.physics.impulse_joints);
-            if !context.can_stand() {
-                context.knock_down();
-            }
+        if std::mem::take(&mut self.has_broken) && !context.can_stand() {
+            context.knock_down();
         }
         self.wounds.retain_mut(|(hurt, severity)| {
             severity.advance(dt);

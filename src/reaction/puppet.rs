@@ -1,5 +1,4 @@
 use glam::Vec3;
-use rapier3d::prelude::RigidBody;
 
 use super::balance::Balance;
 use super::command::body_of;
@@ -19,7 +18,7 @@ use super::target::OwnTarget;
 use super::{Blow, Command, Hit, Impact, Reaction, ReactionContext, State};
 use crate::Result;
 use crate::math::Rigid;
-use crate::ragdoll::{Effort, Physics, Ragdoll, Rig, Weights};
+use crate::ragdoll::{Physics, PhysicsView, Ragdoll, Rig};
 use crate::skeleton::Pose;
 
 /// A placement that jumps by this share of the character's size in one step has been teleported.
@@ -34,13 +33,15 @@ pub struct Puppet {
     ragdoll: Ragdoll,
     /// The ragdoll's, kept beside it so that reactions can read one while they change the other.
     rig: Rig,
-    figure: Option<Figure>,
+    figure: Option<Box<Figure>>,
     situation: Situation,
     contacts: Contacts,
     target: OwnTarget,
     fringe: Fringe,
     /// Where the last step left the root.
     root: Option<Vec3>,
+    /// Whether the coming step has been prepared.
+    is_prepared: bool,
     built_in: BuiltIn,
     custom: Vec<Box<dyn Reaction>>,
 }
@@ -65,16 +66,17 @@ impl Puppet {
         let count = rig.bodies().len();
         Self {
             ragdoll,
-            figure: Figure::new(&rig),
+            figure: Figure::new(&rig).map(Box::new),
             situation: Situation {
                 reacts: true,
                 blows: Vec::with_capacity(count),
                 ..Situation::default()
             },
             contacts: Contacts::new(count),
-            target: OwnTarget::new(&rig),
+            target: OwnTarget::default(),
             fringe: Fringe::new(&rig),
             root: None,
+            is_prepared: false,
             built_in: BuiltIn {
                 injuries: Injuries::default(),
                 grabs: Grabs::default(),
@@ -147,7 +149,7 @@ impl Puppet {
         self.target.take_offset()
     }
 
-    /// Takes a [`Hit`], a [`Blast`](super::Blast), [`Weights`] or any other [`Command`].
+    /// Takes a [`Hit`], a [`Blast`](super::Blast), [`Weights`](crate::Weights) or any other [`Command`].
     pub fn apply(&mut self, command: impl Into<Command>) -> Result<()> {
         let command = command.into();
         let rig = self.ragdoll.rig().clone();
@@ -186,23 +188,45 @@ impl Puppet {
     /// of `animated`.
     pub fn drive<'a>(&mut self, animated: &Pose, physics: impl Into<Physics<'a>>) {
         let mut physics = physics.into();
+        self.prepare(animated, physics.view());
         let dt = physics.parameters.dt;
-        if !(dt > 1e-7 && dt.is_finite()) {
-            return;
-        }
-        if self.fits(animated) && animated.world(self.rig.bodies()[0].bone).rigid().is_finite() {
+        let is_due = !std::mem::take(&mut self.is_prepared) && dt > 1e-7 && dt.is_finite();
+        if is_due && self.accepts(animated) {
             self.target.begin(animated);
-            let is_live = |&handle| physics.bodies.get(handle).is_some_and(RigidBody::is_enabled);
-            if self.ragdoll.handles().iter().all(is_live) {
-                self.follow_placement(animated, &mut physics);
-                self.react(animated, &mut physics);
+            if self.ragdoll.has_live_bodies(physics.bodies) {
+                self.change_world(animated, &mut physics);
+                self.react(animated, physics.view());
             } else {
                 self.situation.abandon();
                 self.fringe.forget();
             }
-            self.root = Some(self.target.pose().unwrap_or(animated).placement().translation);
+            self.note_root(animated);
         }
         self.ragdoll.drive(self.target.pose().unwrap_or(animated), physics);
+    }
+
+    /// Does nearly all of the next [`drive`](Self::drive)'s work ahead of it, reactions included.
+    /// This only reads the world, so a crowd can do it on many threads. Give `drive` the same pose.
+    /// Commands that come in between count for the step after.
+    pub fn prepare<'a>(&mut self, animated: &Pose, physics: impl Into<PhysicsView<'a>>) {
+        let physics = physics.into();
+        let BuiltIn { injuries, holds, .. } = &self.built_in;
+        if !(self.ragdoll.is_ready_for(animated, physics) && self.accepts(animated))
+            || injuries.changes_world()
+            || holds.changes_world(physics.bodies)
+        {
+            return;
+        }
+        match self.travel(animated, physics.parameters.dt) {
+            Some(velocity) => self.situation.carried_velocity = velocity,
+            None if self.is_put_back_by_a_teleport() => return,
+            None => {}
+        }
+        self.target.begin(animated);
+        self.react(animated, physics);
+        self.note_root(animated);
+        self.ragdoll.plan_step(self.target.pose().unwrap_or(animated), physics);
+        self.is_prepared = true;
     }
 
     /// Sets `shown` to `animated` with the reactions and the physics on top, as they were
@@ -220,30 +244,54 @@ impl Puppet {
         pose.locals().len() == self.rig.skeleton().bones().len()
     }
 
-    /// Notes how the game has moved the character. A teleport puts a living one back on its feet.
-    fn follow_placement(&mut self, animated: &Pose, physics: &mut Physics) {
+    /// Whether [`show`](Self::show) would give the animated pose as it is.
+    pub(crate) fn shows_animation(&self) -> bool {
+        self.ragdoll.shows_its_target() && self.target.is_animated() && self.fringe.is_idle()
+    }
+
+    fn accepts(&self, animated: &Pose) -> bool {
+        self.fits(animated) && animated.world(self.rig.bodies()[0].bone).rigid().is_finite()
+    }
+
+    fn note_root(&mut self, animated: &Pose) {
+        self.root = Some(self.target.pose().unwrap_or(animated).placement().translation);
+    }
+
+    /// The velocity at which the game has moved the character, unless it has teleported it.
+    fn travel(&self, animated: &Pose, dt: f32) -> Option<Vec3> {
+        let travel = self.root.map_or(Vec3::ZERO, |root| self.target.root_of(animated) - root);
+        let surprise = travel - self.situation.carried_velocity * dt;
+        (surprise.length().min(travel.length()) < TELEPORT_SHARE * self.rig.size())
+            .then(|| travel / dt)
+    }
+
+    fn is_put_back_by_a_teleport(&self) -> bool {
+        self.situation.state != State::Tracking && !self.situation.is_dead
+    }
+
+    /// Does what cannot be prepared: stands a teleported character up, and makes and breaks joints.
+    fn change_world(&mut self, animated: &Pose, physics: &mut Physics) {
         let target = self.target.pose().unwrap_or(animated);
-        let travel = self.root.map_or(Vec3::ZERO, |root| target.placement().translation - root);
-        let situation = &mut self.situation;
-        let surprise = travel - situation.carried_velocity * physics.parameters.dt;
-        if surprise.length().min(travel.length()) < TELEPORT_SHARE * self.rig.size() {
-            situation.carried_velocity = travel / physics.parameters.dt;
-        } else if situation.state != State::Tracking
-            && !situation.is_dead
-            && self.ragdoll.teleport(target, physics).is_ok()
+        if let Some(velocity) = self.travel(animated, physics.parameters.dt) {
+            self.situation.carried_velocity = velocity;
+        } else if self.is_put_back_by_a_teleport()
+            && self.ragdoll.teleport(target, &mut *physics).is_ok()
         {
-            situation.abandon();
+            self.situation.abandon();
             self.fringe.forget();
+        }
+        self.built_in.holds.change_world(&mut self.ragdoll, physics);
+        if self.ragdoll.has_begun() {
+            self.built_in.injuries.change_world(&mut self.ragdoll, physics);
         }
     }
 
-    fn react(&mut self, animated: &Pose, physics: &mut Physics) {
+    fn react(&mut self, animated: &Pose, physics: PhysicsView) {
         if !self.rig.is_same(self.ragdoll.rig()) {
             self.rig = self.ragdoll.rig().clone();
-            self.figure = Figure::new(&self.rig);
+            self.figure = Figure::new(&self.rig).map(Box::new);
         }
-        self.ragdoll.strengths_mut().fill(Weights::FULL);
-        self.ragdoll.efforts_mut().fill(Effort::USUAL);
+        self.ragdoll.relax();
         let BuiltIn { injuries, grabs, death, stagger, balance, fall, get_up, flinch, holds } =
             &mut self.built_in;
         self.contacts.read(&self.ragdoll, physics, |body| holds.has(body), &mut self.situation);
@@ -251,10 +299,10 @@ impl Puppet {
             self.situation.blows.clear();
         }
         let context = &mut ReactionContext {
-            physics: physics.into(),
+            physics,
             ragdoll: &mut self.ragdoll,
             rig: &self.rig,
-            figure: self.figure.as_ref(),
+            figure: self.figure.as_deref(),
             situation: &mut self.situation,
             contacts: &self.contacts,
             animated,

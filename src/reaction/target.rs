@@ -1,80 +1,95 @@
 //! The puppet's own version of the animated pose: moved with the root, and reshaped by reactions.
 
+use glam::Vec3;
+
 use super::posture::Posture;
 use crate::math::{LocalTransform, Rigid};
-use crate::ragdoll::{Ragdoll, Rig, Weights};
+use crate::ragdoll::{Ragdoll, Weights};
 use crate::skeleton::Pose;
 
 /// How a step's target differs from its animated pose.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Change {
+    #[default]
     None,
     /// By root motion that nobody has taken.
     Moved,
     Reshaped,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct OwnTarget {
     /// Root motion that the game has not applied to its placement.
     offset: Option<Rigid>,
     change: Change,
-    pose: Pose,
-    /// The last step's pose, if `has_previous`.
-    previous: Pose,
+    /// Made when the target first differs, which for most of a crowd is never.
+    poses: Option<Box<Poses>>,
     has_previous: bool,
+}
+
+#[derive(Debug)]
+struct Poses {
+    now: Pose,
+    /// The last step's, if `has_previous`.
+    previous: Pose,
     scratch: Pose,
     full_weights: Vec<Weights>,
 }
 
-impl OwnTarget {
-    pub fn new(rig: &Rig) -> Self {
-        let pose = Pose::rest(rig.skeleton());
-        Self {
-            offset: None,
-            change: Change::None,
-            previous: pose.clone(),
-            has_previous: false,
-            scratch: pose.clone(),
-            pose,
-            full_weights: vec![Weights::FULL; rig.bodies().len()],
-        }
+impl Poses {
+    fn like(pose: &Pose) -> Box<Self> {
+        let [now, previous, scratch] = [(); 3].map(|()| pose.clone());
+        Box::new(Self { now, previous, scratch, full_weights: Vec::new() })
     }
+}
 
+impl OwnTarget {
     /// Starts a step afresh from `animated`.
     pub fn begin(&mut self, animated: &Pose) {
-        self.has_previous = self.change != Change::None;
+        self.has_previous = std::mem::take(&mut self.change) != Change::None;
+        let Some(poses) = &mut self.poses else { return };
         if self.has_previous {
-            std::mem::swap(&mut self.pose, &mut self.previous);
+            std::mem::swap(&mut poses.now, &mut poses.previous);
         }
-        self.change = Change::None;
         if let Some(offset) = self.offset {
-            self.pose.clone_from(animated);
-            shift_pose(&mut self.pose, offset);
+            poses.now.clone_from(animated);
+            shift_pose(&mut poses.now, offset);
             self.change = Change::Moved;
         }
     }
 
+    /// Where a step that starts from `animated` has the character.
+    pub fn root_of(&self, animated: &Pose) -> Vec3 {
+        let root = animated.placement().translation;
+        self.offset.map_or(root, |offset| offset.transform_point(root))
+    }
+
     /// The step's target, unless it is the animated pose.
     pub fn pose(&self) -> Option<&Pose> {
-        (self.change != Change::None).then_some(&self.pose)
+        self.poses.as_ref().filter(|_| self.change != Change::None).map(|poses| &poses.now)
     }
 
     pub fn shape(&mut self, animated: &Pose) -> &mut Pose {
+        &mut self.reshape(animated).now
+    }
+
+    fn reshape(&mut self, animated: &Pose) -> &mut Poses {
+        let poses = self.poses.get_or_insert_with(|| Poses::like(animated));
         if std::mem::replace(&mut self.change, Change::Reshaped) == Change::None {
-            self.pose.clone_from(animated);
+            poses.now.clone_from(animated);
         }
         if !std::mem::replace(&mut self.has_previous, true) {
-            self.previous.clone_from(&self.pose);
+            poses.previous.clone_from(&poses.now);
         }
-        &mut self.pose
+        poses
     }
 
     pub fn impose(&mut self, animated: &Pose, posture: &Posture, ragdoll: &mut Ragdoll) {
         if posture.iter().all(Rigid::is_finite) {
-            self.shape(animated);
-            ragdoll.pose_from(posture, &self.full_weights, &self.pose, &mut self.scratch);
-            std::mem::swap(&mut self.pose, &mut self.scratch);
+            let Poses { now, scratch, full_weights, .. } = self.reshape(animated);
+            full_weights.resize(posture.len(), Weights::FULL);
+            ragdoll.pose_from(posture, full_weights, now, scratch);
+            std::mem::swap(now, scratch);
         }
     }
 
@@ -86,33 +101,43 @@ impl OwnTarget {
 
     /// Has frames within this step start with `bone` at `pose`.
     pub fn start_from(&mut self, bone: usize, pose: Rigid) {
-        self.previous.set_world_translation(bone, pose.translation);
-        self.previous.set_world_rotation(bone, pose.rotation);
+        if let Some(poses) = &mut self.poses {
+            poses.previous.set_world_translation(bone, pose.translation);
+            poses.previous.set_world_rotation(bone, pose.rotation);
+        }
     }
 
     pub fn take_offset(&mut self) -> Option<Rigid> {
         self.offset.take()
     }
 
+    /// Whether every frame's target is the animated pose.
+    pub fn is_animated(&self) -> bool {
+        self.change != Change::Reshaped && self.offset.is_none()
+    }
+
     /// The target for a frame that lies `fraction` of the way through the last step.
     pub fn for_frame<'a>(&'a mut self, animated: &'a Pose, fraction: f32) -> &'a Pose {
+        let Some(Poses { now, previous, scratch, .. }) = self.poses.as_deref_mut() else {
+            return animated;
+        };
         match (self.change, self.offset) {
             (Change::Reshaped, _) if fraction < 1.0 && self.has_previous => {
-                let (from, to, t) = (&self.previous, &self.pose, fraction.max(0.0));
-                self.scratch.edit_at(from.placement().lerp(to.placement(), t), |locals| {
+                let (from, to, t) = (&*previous, &*now, fraction.max(0.0));
+                scratch.edit_at(from.placement().lerp(to.placement(), t), |locals| {
                     for (local, (from, to)) in
                         locals.iter_mut().zip(from.locals().iter().zip(to.locals()))
                     {
                         *local = from.lerp(to, t);
                     }
                 });
-                &self.scratch
+                scratch
             }
-            (Change::Reshaped, _) => &self.pose,
+            (Change::Reshaped, _) => now,
             (_, Some(offset)) => {
-                self.scratch.clone_from(animated);
-                shift_pose(&mut self.scratch, offset);
-                &self.scratch
+                scratch.clone_from(animated);
+                shift_pose(scratch, offset);
+                scratch
             }
             (_, None) => animated,
         }

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use crate::math::Rigid;
 use crate::motor::{Ground, GroundHit};
-use crate::ragdoll::{Physics, Ragdoll, RapierGround, RigBody};
+use crate::ragdoll::{PhysicsView, Ragdoll, RapierGround, RigBody};
 
 /// How far above and below a point its ground is looked for, in heights of the character.
 const ABOVE: f32 = 0.3;
@@ -21,7 +21,7 @@ pub(super) struct Terrain<'a> {
 }
 
 impl<'a> Terrain<'a> {
-    pub fn new(physics: &'a Physics<'_>, ragdoll: &'a Ragdoll) -> Self {
+    pub fn new(physics: PhysicsView<'a>, ragdoll: &'a Ragdoll) -> Self {
         let root = physics.bodies.get(ragdoll.handles()[0]);
         let collider = root.and_then(|root| physics.colliders.get(*root.colliders().first()?));
         let groups = collider.map(|collider| collider.collision_groups());

@@ -6,6 +6,7 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::origin::{List, Origin};
+use super::slab::Slab;
 use super::{Actor, Bound, Event, Marker, Prop, PropShape, limits};
 use crate::error::check_range;
 use crate::formats::bounded;
@@ -141,7 +142,7 @@ impl Scene {
     /// The props, after the floor if there is one.
     #[doc(hidden)]
     pub fn props_and_floor(&self) -> impl Iterator<Item = Prop> + '_ {
-        let floor = Prop { shape: PropShape::Floor, ..Prop::default() };
+        let floor = Prop { shape: PropShape::Floor, slab: Slab::under(self), ..Prop::default() };
         self.world.floor.then_some(floor).into_iter().chain(self.props.iter().cloned())
     }
 

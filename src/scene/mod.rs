@@ -32,6 +32,7 @@ mod prop;
 mod report;
 mod shown;
 mod simulation;
+mod slab;
 mod source;
 mod stage;
 mod timeline;

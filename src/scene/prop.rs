@@ -6,6 +6,7 @@ use rapier3d::prelude::{
 };
 use serde::{Deserialize, Serialize};
 
+use super::slab::Slab;
 use crate::Result;
 use crate::error::check_range;
 use crate::formats::ron::is_default;
@@ -33,6 +34,9 @@ pub struct Prop {
     pub velocity: Vec3,
     /// Its friction coefficient.
     pub friction: f32,
+    /// What a floor is made of, if not a half-space.
+    #[serde(skip)]
+    pub(crate) slab: Option<Slab>,
 }
 
 /// A prop's shape, in metres.
@@ -83,6 +87,7 @@ impl Default for Prop {
             mass: None,
             velocity: Vec3::ZERO,
             friction: 0.7,
+            slab: None,
         }
     }
 }
@@ -104,7 +109,10 @@ impl Prop {
             PropShape::Hills { size, height, spacing } => {
                 vec![(super::hills::shape(size, height, spacing), Vec3::ZERO)]
             }
-            PropShape::Floor => vec![(SharedShape::halfspace(Vec3::Y), Vec3::ZERO)],
+            PropShape::Floor => match self.slab {
+                Some(slab) => slab.boxes().map(|(size, center)| (block(size), center)).into(),
+                None => vec![(SharedShape::halfspace(Vec3::Y), Vec3::ZERO)],
+            },
             PropShape::Stairs { steps, rise, run, width } => (0..steps)
                 .map(|step| {
                     // Each step runs on under the higher ones, leaving no seam to catch a limb in.

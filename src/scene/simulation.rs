@@ -81,11 +81,14 @@ impl Simulation {
         let (characters, world) = (&mut self.characters, &mut self.world);
         self.director.before_step(&mut Company { characters, world })?;
         let dt = self.world.integration_parameters.dt;
-        for_each(&mut self.characters, |character| character.animate_in(dt, &self.world));
         if let Some(most) = self.director.stage().scene().budget {
             let puppets = self.characters.iter_mut().filter_map(Character::puppet_mut);
             limit_awake(puppets.map(Puppet::ragdoll_mut), most);
         }
+        for_each(&mut self.characters, |character| {
+            character.animate_in(dt, &self.world);
+            character.prepare(&self.world);
+        });
         self.characters.iter_mut().for_each(|character| character.drive(&mut self.world));
         self.world.step();
         for_each(&mut self.characters, |character| character.after_step_in(&self.world));
@@ -218,11 +221,12 @@ fn spawn(
     *character.motors_mut() = early;
     *character.late_motors_mut() = late;
     match &member.rig {
-        Some(rig) => character.spawn(rig, world)?,
+        Some(rig) => character.spawn(rig, &mut *world)?,
         // Its motors start from its first pose, as those of a ragdoll do.
         None => character.animate_in(0.0, &*world),
     }
     if let Some(puppet) = character.puppet_mut() {
+        puppet.ragdoll_mut().leave_to_drive(&mut world.into());
         actor.prepare(puppet)?;
     }
     Ok(character)

@@ -7,7 +7,7 @@ mod spring;
 mod tree;
 mod velocity;
 
-use glam::{Mat3A, Quat, Vec3A};
+use glam::{Mat3A, Quat, Vec3, Vec3A};
 use rapier3d::prelude::RigidBody;
 
 pub(super) use spatial::Spatial;
@@ -18,7 +18,7 @@ use crate::math::{Rigid, rotation_between};
 
 /// What a drive knows of one body, in world axes.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct BodyState {
+pub(crate) struct BodyState {
     pub pose: Rigid,
     /// From the joint to the centre of mass.
     pub arm: Vec3A,
@@ -34,7 +34,12 @@ pub(super) struct BodyState {
 
 impl BodyState {
     pub fn read(body: &RigidBody, gravity: Vec3A) -> Self {
-        let pose = Rigid::from(*body.position());
+        let velocity = Spatial::new(body.angvel().into(), body.linvel().into());
+        Self::new(body, Rigid::from(*body.position()), velocity, gravity)
+    }
+
+    /// The state that `body` would have in another pose and motion.
+    pub fn new(body: &RigidBody, pose: Rigid, velocity: Spatial, gravity: Vec3A) -> Self {
         let properties = &body.mass_properties().local_mprops;
         let axes = Mat3A::from_quat(pose.rotation * properties.principal_inertia_local_frame);
         let moments = properties.principal_inertia();
@@ -46,12 +51,28 @@ impl BodyState {
         Self {
             pose,
             arm: pose.rotation * Vec3A::from(properties.local_com),
-            velocity: Spatial::new(body.angvel().into(), body.linvel().into()),
+            velocity,
             mass: properties.mass(),
             moments: scaled * axes.transpose(),
             gravity: gravity * body.gravity_scale(),
             hinge: None,
         }
+    }
+
+    /// Its rotation after `dt` seconds at its velocity.
+    pub fn rotation_after(&self, dt: f32) -> Quat {
+        let half_turn = self.velocity.angular * (dt / 2.0);
+        // The first terms of the cosine and the sine.
+        let squared = half_turn.length_squared();
+        let axis = half_turn * (1.0 - squared / 6.0);
+        Quat::from_vec4(axis.extend(1.0 - squared / 2.0)).normalize() * self.pose.rotation
+    }
+
+    /// Its pose then, gravity aside. `center` is its centre of mass in its own frame.
+    pub fn pose_after(&self, dt: f32, center: Vec3) -> Rigid {
+        let rotation = self.rotation_after(dt);
+        let moved = self.arm + self.velocity.linear * dt - rotation * Vec3A::from(center);
+        Rigid::new(self.pose.translation + Vec3::from(moved), rotation)
     }
 
     /// The momentum of `velocity`, about the centre of mass.

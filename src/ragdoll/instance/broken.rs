@@ -1,62 +1,57 @@
 //! Joints that have been broken, and the bodies that they set loose.
 
-use rapier3d::prelude::{ImpulseJointSet, RigidBodySet};
+use std::cell::Cell;
 
 use super::Ragdoll;
 use crate::math::Rigid;
-use crate::ragdoll::Weights;
-use crate::ragdoll::drive::{BodyState, Spatial};
+use crate::ragdoll::drive::BodyState;
+use crate::ragdoll::{Physics, Weights};
 use crate::skeleton::Pose;
 
 /// The share of its mass with which a loose body stands in the drive's tree, where it cannot be
 /// left out.
 const GHOST_SHARE: f32 = 1e-3;
 
+thread_local! {
+    /// The states that are set aside during a solve.
+    static LOOSE: Cell<Vec<(usize, BodyState)>> = Cell::default();
+}
+
 impl Ragdoll {
     /// Whether `body` still hangs from the root body, with no broken joint between them.
     pub fn is_attached(&self, body: usize) -> bool {
-        self.broken.is_empty() || !self.rig.lineage(body).any(|at| self.broken.contains(&at))
+        let broken = self.joints.broken();
+        broken.is_empty() || !self.rig.lineage(body).any(|at| broken.contains(&at))
     }
 
     /// Parts `body` from its parent, for good.
-    pub(crate) fn break_joint(&mut self, body: usize, set: &mut ImpulseJointSet) {
-        if body > 0 && !self.broken.contains(&body) {
-            self.broken.push(body);
-            self.broken.sort_unstable();
-            self.snap_broken_joints(set);
-        }
-    }
-
-    pub(super) fn snap_broken_joints(&mut self, set: &mut ImpulseJointSet) {
-        self.broken.iter().for_each(|&body| self.joints.snap(body, set));
+    pub(crate) fn break_joint(&mut self, body: usize, physics: &mut Physics) {
+        self.wake(&mut *physics);
+        self.joints.snap(body, physics.impulse_joints);
     }
 
     /// Takes all strength from loose bodies.
     pub(super) fn slacken_loose_bodies(&mut self) {
-        for body in 0..self.strengths.len() {
+        if self.joints.broken().is_empty() {
+            return;
+        }
+        for body in 0..self.handles.len() {
             if !self.is_attached(body) {
-                self.strengths[body] = Weights::LIMP;
+                self.exertion.strengths_mut()[body] = Weights::LIMP;
             }
         }
     }
 
-    /// Runs `solve` with each loose body as a speck on its parent, then gives it only its own hits.
-    pub(super) fn without_loose_bodies(
-        &mut self,
-        bodies: &mut RigidBodySet,
-        solve: impl FnOnce(&mut Self),
-    ) {
-        if self.broken.is_empty() {
+    /// Runs `solve` with each loose body as a speck on its parent, and then gives it its state back.
+    pub(super) fn without_loose_bodies(&mut self, solve: impl FnOnce(&mut Self)) {
+        if self.joints.broken().is_empty() {
             return solve(self);
         }
+        let mut loose = LOOSE.take();
         for (index, body) in self.rig.bodies().iter().enumerate() {
             let Some(parent) = body.parent.filter(|_| !self.is_attached(index)) else { continue };
-            let impulse = std::mem::replace(&mut self.impulses[index], Spatial::ZERO);
-            if impulse != Spatial::ZERO {
-                bodies[self.handles[index]].apply_impulse(impulse.linear.into(), true);
-                bodies[self.handles[index]].apply_torque_impulse(impulse.angular.into(), true);
-            }
             let own = self.states[index];
+            loose.push((index, own));
             self.states[index] = BodyState {
                 mass: own.mass * GHOST_SHARE,
                 moments: own.moments * GHOST_SHARE,
@@ -65,21 +60,17 @@ impl Ragdoll {
             };
         }
         solve(self);
-        for index in 0..self.states.len() {
-            if !self.is_attached(index) {
-                let gravity = self.states[0].gravity;
-                self.states[index] = BodyState::read(&bodies[self.handles[index]], gravity);
-            }
-        }
+        loose.drain(..).for_each(|(index, state)| self.states[index] = state);
+        LOOSE.set(loose);
     }
 
     /// Moves the bones of loose bodies to them.
     pub(super) fn show_loose_bodies(&self, fraction: f32, shown: &mut Pose) {
-        for &body in &self.broken {
+        for &body in self.joints.broken() {
             let bone = self.rig.bodies()[body].bone;
             let pose: Rigid =
                 self.states[body].pose.lerp(&self.motions[body].pose, fraction.clamp(0.0, 1.0));
-            let pose = shown.world(bone).rigid().lerp(&pose, self.weights[body].blend);
+            let pose = shown.world(bone).rigid().lerp(&pose, self.exertion.weights()[body].blend);
             shown.set_world_translation(bone, pose.translation);
             shown.set_world_rotation(bone, pose.rotation);
         }

@@ -30,7 +30,7 @@ pub fn limit_awake<'a>(ragdolls: impl IntoIterator<Item = &'a mut Ragdoll>, most
     let mut claimants = Vec::new();
     for ragdoll in ragdolls {
         ragdoll.dormancy.claim.is_denied = true;
-        let is_roused = ragdoll.dormancy.claim.is_approached || ragdoll.is_struck();
+        let is_roused = ragdoll.dormancy.claim.is_approached || ragdoll.is_struck;
         let needs_physics = ragdoll.needs_physics();
         if is_roused || (!ragdoll.is_asleep() && (needs_physics || !ragdoll.is_dormant())) {
             claimants.push((needs_physics, ragdoll));
@@ -72,8 +72,8 @@ impl Ragdoll {
     fn needs_physics(&self) -> bool {
         let is_off_clip = |body: usize| {
             !self.is_exact_at(self.ceiling(body))
-                || self.weights[body].pin == 0.0
-                || self.efforts[body].tether.is_some()
+                || self.exertion.weights()[body].pin == 0.0
+                || self.exertion.efforts()[body].tether.is_some()
         };
         !self.dormancy.is_allowed || (0..self.handles.len()).any(is_off_clip)
     }

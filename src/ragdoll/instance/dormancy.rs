@@ -2,20 +2,21 @@
 //!
 //! Its joints are removed, and its bodies become fixed ones that are moved along with the target,
 //! so rays still find them. Rapier goes on stepping a body that was awake when it became fixed, so
-//! the bodies are first let fall asleep. A new ragdoll starts dormant, which also spares Rapier the
-//! pairs of its colliders: it keeps those for as long as they overlap.
+//! the bodies are first let fall asleep. A new ragdoll starts dormant.
 
-use glam::Vec3;
-use rapier3d::prelude::{RigidBody, RigidBodyActivation, RigidBodySet, RigidBodyType};
+use glam::{Vec3, Vec3A};
+use rapier3d::prelude::{
+    GenericJoint, ImpulseJointSet, RigidBody, RigidBodyHandle, RigidBodySet, RigidBodyType,
+};
 
 use super::budget::Claim;
-use super::{BodyMotion, Engagement, Ragdoll};
+use super::commit::{Doze, Plan, make_dynamic};
+use super::{BodyMotion, Ragdoll};
 use crate::math::{Fade, Rigid};
 use crate::ragdoll::approach::{Lookout, SCENERY_PERIOD};
 use crate::ragdoll::drive::Spatial;
-use crate::ragdoll::settle::set_sleep_delay;
 use crate::ragdoll::target::Progress;
-use crate::ragdoll::{Drive, Effort, Physics, RapierGround, Weights};
+use crate::ragdoll::{Drive, Physics, PhysicsView, Weights};
 
 /// It is calm while no point of a body is farther from its target than this share of its size.
 const CALM_SHARE: f32 = 0.008;
@@ -34,7 +35,7 @@ enum Phase {
     /// Awake, and not yet stepped by Rapier.
     New,
     Awake,
-    /// Dormant, with bodies that are still dynamic and joined.
+    /// Dormant, with bodies that are still dynamic.
     Drowsy,
     Fixed,
 }
@@ -52,12 +53,12 @@ pub(super) struct Dormancy {
     presence: Fade,
     /// Where Rapier has each body.
     placed: Vec<Rigid>,
+    /// The bodies that are to be moved there.
+    moves: Vec<u32>,
     /// The indices of the bodies' colliders.
     colliders: Vec<u32>,
-    /// Whether something is about to touch it, if that has been looked for ahead of the drive.
-    sighting: Option<bool>,
-    /// Metres within which Rapier makes a contact.
-    prediction: f32,
+    /// How many bodies the world had in the last step.
+    census: usize,
 }
 
 impl Dormancy {
@@ -71,9 +72,9 @@ impl Dormancy {
             residues: vec![Rigid::IDENTITY; bodies],
             presence: Fade::new(0.0),
             placed: vec![Rigid::IDENTITY; bodies],
+            moves: Vec::with_capacity(bodies),
             colliders: Vec::with_capacity(bodies),
-            sighting: None,
-            prediction: 0.0,
+            census: 0,
         }
     }
 
@@ -113,65 +114,77 @@ impl Ragdoll {
     /// Makes the bodies dynamic now, moving as the target does, if it was dormant.
     pub fn wake<'a>(&mut self, physics: impl Into<Physics<'a>>) {
         let mut physics = physics.into();
-        self.dormancy.calm_seconds = 0.0;
+        self.commit(&mut physics);
         let was_dormant = self.is_dormant();
-        (self.dormancy.phase, self.dormancy.sighting) = (Phase::Awake, None);
+        (self.dormancy.phase, self.dormancy.calm_seconds) = (Phase::Awake, 0.0);
         if !was_dormant {
             return;
         }
-        self.engagement = Engagement::default();
+        self.calm_down();
+        self.joints.fit(&self.rig, |body| self.motions[body].pose);
         for (&handle, motion) in self.handles.iter().zip(&self.motions) {
             let Some(body) = physics.bodies.get_mut(handle) else { continue };
-            // A simulated body ends its step with some gravity on top of its mean velocity.
-            let fall = physics.gravity * body.gravity_scale() * self.timing.trail();
-            body.set_body_type(RigidBodyType::Dynamic, true);
+            make_dynamic(body);
             body.set_position(motion.pose.into(), true);
-            body.set_linvel(motion.linear_velocity + fall, true);
+            body.set_linvel(motion.linear_velocity + self.fall(body, physics.gravity), true);
             body.set_angvel(motion.angular_velocity, true);
-            body.activation_mut().time_until_sleep =
-                RigidBodyActivation::default_time_until_sleep();
         }
-        self.rejoin(&mut physics);
+        self.read(physics.bodies);
     }
 
-    /// Goes dormant, stays so or wakes, once the target has advanced. Returns whether it is dormant.
+    /// A simulated body ends its step with this much gravity on top of its mean velocity.
+    fn fall(&self, body: &RigidBody, gravity: Vec3) -> Vec3 {
+        gravity * body.gravity_scale() * self.timing.trail()
+    }
+
+    /// Goes dormant, stays so or wakes, once the target has advanced. Returns a dormant step's plan.
     pub(super) fn doze(
         &mut self,
         progress: Progress,
         weights_changed: bool,
-        physics: &mut Physics,
-    ) -> bool {
+        physics: PhysicsView,
+    ) -> Option<Plan> {
         let is_denied =
             self.dormancy.claim.take_denial() && self.can_be_denied(physics.impulse_joints);
         let is_teleported = matches!(progress, Progress::Teleported(_) | Progress::Restaged(_));
         // Springs would smooth a cut in the clip.
         let is_stirred =
             weights_changed || (self.target.has_cut() && !is_teleported) || !self.is_left_alone();
-        self.dormancy.prediction = physics.parameters.prediction_distance();
         let is_new = self.dormancy.phase == Phase::New;
         if is_new {
             (self.dormancy.phase, self.dormancy.calm_seconds) = (Phase::Awake, CALM_SECONDS);
         }
-        if self.is_dormant() {
-            if self.dormancy.sighting.is_none() {
-                self.look_out(physics.parameters.dt, (&*physics).into());
-            }
-            self.dormancy.steps += 1;
-            self.dormancy.claim.is_approached =
-                self.dormancy.sighting.take() == Some(true) || self.is_tied(physics.impulse_joints);
-            if !is_denied && (is_stirred || self.dormancy.claim.is_approached) {
-                self.wake_for_this_step(physics);
-                return false;
+        let begins = !self.is_dormant();
+        if !begins {
+            let minds_scenery = self.dormancy.steps.is_multiple_of(SCENERY_PERIOD);
+            self.dormancy.steps = self.dormancy.steps.wrapping_add(1);
+            self.dormancy.claim.is_approached = self.is_wanted(minds_scenery, physics);
+            self.dormancy.census = physics.bodies.len();
+            let is_roused = !is_denied && (is_stirred || self.dormancy.claim.is_approached);
+            if is_roused && self.has_live_bodies(physics.bodies) {
+                (self.dormancy.phase, self.dormancy.calm_seconds) = (Phase::Awake, 0.0);
+                return None;
             }
         } else if !is_teleported && (is_denied || self.has_calmed(is_stirred, progress, physics)) {
             self.become_drowsy(progress, physics.bodies);
         } else {
-            return false;
+            return None;
         }
-        self.impulses.fill(Spatial::ZERO);
+        if std::mem::take(&mut self.is_struck) {
+            self.impulses.fill(Spatial::ZERO);
+        }
         self.follow_target(physics.parameters.dt);
-        self.place_bodies(is_new, physics);
-        true
+        let fixes = self.choose_moves(is_new, physics.bodies);
+        let has_moves = !self.dormancy.moves.is_empty();
+        Some(if has_moves { Plan::Doze(Doze { begins, fixes }) } else { Plan::Done })
+    }
+
+    /// The one body to check in this step, if that will do. Fixed bodies take turns while the
+    /// world has as many as before, since fetching them all would be much of a dormant step.
+    pub(super) fn spot_check(&self, bodies: &RigidBodySet) -> Option<usize> {
+        let Dormancy { phase, census, steps, .. } = self.dormancy;
+        (phase == Phase::Fixed && census == bodies.len())
+            .then(|| steps as usize % self.handles.len())
     }
 
     /// Whether these weights and this drive would hold it exactly on any clip.
@@ -181,14 +194,29 @@ impl Ragdoll {
                 || (self.drive == Drive::Velocity && weights.muscle == 1.0))
     }
 
-    fn is_left_alone(&self) -> bool {
-        self.dormancy.is_allowed
-            && self.weights.iter().all(|&weights| self.is_exact_at(weights))
-            && self.efforts.iter().all(|effort| *effort == Effort::USUAL)
-            && !self.is_struck()
+    /// Whether the weights that act do so.
+    pub(super) fn is_exact(&self) -> bool {
+        let summary = self.exertion.summary();
+        self.is_exact_at(Weights {
+            muscle: summary.least_muscle,
+            pin: summary.least_pin,
+            ..Weights::FULL
+        })
     }
 
-    fn has_calmed(&mut self, is_stirred: bool, progress: Progress, physics: &Physics) -> bool {
+    fn is_left_alone(&self) -> bool {
+        self.dormancy.is_allowed
+            && self.is_exact()
+            && !(self.exertion.summary().has_effort || self.is_struck)
+    }
+
+    /// Whether something is joined to it, or about to touch it.
+    fn is_wanted(&self, minds_scenery: bool, physics: PhysicsView) -> bool {
+        self.is_tied(physics.impulse_joints)
+            || self.lookout(minds_scenery, physics).sees_contact_coming(physics.into())
+    }
+
+    fn has_calmed(&mut self, is_stirred: bool, progress: Progress, physics: PhysicsView) -> bool {
         let has_caps = || self.rig.bodies().iter().any(|body| body.gains.max_pin_force.is_some());
         let is_calm =
             !is_stirred && self.deviation(progress) < CALM_SHARE * self.rig.size() && !has_caps();
@@ -199,8 +227,7 @@ impl Ragdoll {
         }
         *calm_seconds = 0.0;
         self.list_colliders(physics.bodies);
-        !(self.is_tied(physics.impulse_joints)
-            || self.lookout(true, physics.parameters.dt).sees_contact_coming(physics.into()))
+        !self.is_wanted(true, physics)
     }
 
     /// The farthest, in metres, that a point of a body was from its target after the last step.
@@ -212,22 +239,14 @@ impl Ragdoll {
             .fold(0.0, f32::max)
     }
 
-    /// Looks for what may wake it in the coming step. The drive does so itself if nobody has, but
-    /// this only reads the world, so many ragdolls can do it in parallel.
-    pub(crate) fn look_out(&mut self, dt: f32, world: RapierGround) {
-        let minds_scenery = self.dormancy.steps.is_multiple_of(SCENERY_PERIOD);
-        self.dormancy.sighting =
-            self.is_dormant().then(|| self.lookout(minds_scenery, dt).sees_contact_coming(world));
-    }
-
-    pub(super) fn lookout(&self, minds_scenery: bool, dt: f32) -> Lookout<'_> {
+    pub(super) fn lookout(&self, minds_scenery: bool, physics: PhysicsView) -> Lookout<'_> {
         Lookout {
             rig: &self.rig,
             motions: &self.motions,
             own: &self.dormancy.colliders,
-            down: self.target.placement().rotation * Vec3::NEG_Y,
-            dt,
-            prediction: self.dormancy.prediction,
+            down: -self.up(),
+            dt: physics.parameters.dt,
+            prediction: physics.parameters.prediction_distance(),
             minds_scenery,
             minds_feet: false,
         }
@@ -239,7 +258,7 @@ impl Ragdoll {
         self.dormancy.colliders.extend(colliders.map(|collider| collider.into_raw_parts().0));
     }
 
-    fn become_drowsy(&mut self, progress: Progress, bodies: &mut RigidBodySet) {
+    fn become_drowsy(&mut self, progress: Progress, bodies: &RigidBodySet) {
         self.list_colliders(bodies);
         let seconds = self.deviation(progress) / (FADE_SPEED * self.rig.size());
         let dormancy = &mut self.dormancy;
@@ -250,16 +269,20 @@ impl Ragdoll {
         }
         (dormancy.phase, dormancy.steps, dormancy.presence) = (Phase::Drowsy, 0, Fade::new(1.0));
         dormancy.presence.start(0.0, seconds.min(LONGEST_FADE));
-        set_sleep_delay(0.0, &self.handles, bodies);
     }
 
     /// The target may have been teleported since the last step, and the bodies start from there.
-    fn wake_for_this_step(&mut self, physics: &mut Physics) {
-        for (index, motion) in self.motions.iter_mut().enumerate() {
+    pub(super) fn rouse(&mut self, physics: PhysicsView) {
+        self.calm_down();
+        for index in 0..self.handles.len() {
             let pose = self.dormancy.pose(index, self.target.from[index]);
-            *motion = BodyMotion::new(&self.rig.bodies()[index], pose, self.target.arrival(index));
+            let mut velocity = self.target.arrival(index);
+            let body = &physics.bodies[self.handles[index]];
+            velocity.linear += Vec3A::from(self.fall(body, physics.gravity));
+            self.motions[index] = BodyMotion::new(&self.rig.bodies()[index], pose, velocity);
+            self.restate(index, (pose, velocity), physics);
         }
-        self.wake(physics);
+        self.joints.fit(&self.rig, |body| self.states[body].pose);
     }
 
     fn follow_target(&mut self, dt: f32) {
@@ -275,31 +298,58 @@ impl Ragdoll {
         }
     }
 
-    fn place_bodies(&mut self, is_new: bool, physics: &mut Physics) {
+    /// Lists the bodies that Rapier must move. Returns whether they become fixed ones.
+    fn choose_moves(&mut self, is_new: bool, bodies: &RigidBodySet) -> bool {
         let dormancy = &mut self.dormancy;
         let is_drowsy = dormancy.phase == Phase::Drowsy;
-        let is_sleeping = |&handle| physics.bodies.get(handle).is_none_or(RigidBody::is_sleeping);
+        let is_sleeping = |&handle| bodies.get(handle).is_none_or(RigidBody::is_sleeping);
         let has_slept = || dormancy.steps > 0 && self.handles.iter().all(is_sleeping);
-        if is_drowsy && (is_new || has_slept() || dormancy.steps > MOST_DROWSY_STEPS) {
+        let fixes = is_drowsy && (is_new || has_slept() || dormancy.steps > MOST_DROWSY_STEPS);
+        if fixes {
             dormancy.phase = Phase::Fixed;
-            self.joints.put_away(physics.impulse_joints);
-            self.self_collision.remove(physics.impulse_joints);
-            self.braces.remove(physics.impulse_joints);
         }
         let most_lag = LAG_SHARE * self.rig.size();
-        for (index, (placed, motion)) in dormancy.placed.iter_mut().zip(&self.motions).enumerate() {
-            if (is_drowsy
-                || self.rig.bodies()[index].farthest_move(placed, &motion.pose) > most_lag)
-                && let Some(body) = physics.bodies.get_mut(self.handles[index])
-            {
+        dormancy.moves.clear();
+        let bodies = self.rig.bodies().iter().zip(&self.motions);
+        for ((placed, (body, motion)), index) in dormancy.placed.iter_mut().zip(bodies).zip(0..) {
+            if is_drowsy || body.farthest_move(placed, &motion.pose) > most_lag {
                 *placed = motion.pose;
-                body.set_position(motion.pose.into(), false);
-                body.set_vels(Default::default(), false);
-                if dormancy.phase == Phase::Fixed {
-                    body.set_soft_ccd_prediction(0.0);
-                    body.set_body_type(RigidBodyType::Fixed, false);
-                }
+                dormancy.moves.push(index);
             }
         }
+        fixes
+    }
+
+    pub(super) fn commit_doze(&mut self, Doze { begins, fixes }: Doze, physics: &mut Physics) {
+        if begins {
+            self.disengage(None, physics);
+            if !fixes && self.has_live_bodies(physics.bodies) {
+                part_islands(&self.handles, physics.impulse_joints);
+            }
+            self.substeps.hand_over(self.handles[0], physics.bodies);
+        }
+        for index in self.dormancy.moves.iter().map(|&index| index as usize) {
+            let Some(body) = physics.bodies.get_mut(self.handles[index]) else { continue };
+            body.set_position(self.dormancy.placed[index].into(), false);
+            if begins {
+                body.activation_mut().time_until_sleep = 0.0;
+                body.set_soft_ccd_prediction(0.0);
+                body.enable_gyroscopic_forces(false);
+            }
+            if fixes {
+                body.set_body_type(RigidBodyType::Fixed, false);
+            } else if self.dormancy.phase == Phase::Drowsy {
+                body.set_vels(Default::default(), false);
+            }
+        }
+    }
+}
+
+/// An island that has lost joints while it moved cannot sleep until Rapier has split it, and it
+/// splits one a step. A body at rest that loses a joint is given an island of its own at once.
+fn part_islands(handles: &[RigidBodyHandle], joints: &mut ImpulseJointSet) {
+    for &handle in &handles[1..] {
+        let joint = joints.insert(handle, handles[0], GenericJoint::default(), false);
+        joints.remove(joint, false);
     }
 }

@@ -2,10 +2,10 @@
 //! too long for.
 
 use glam::Vec3;
-use rapier3d::prelude::RigidBody;
+use rapier3d::prelude::{RigidBody, RigidBodyHandle, RigidBodySet};
 
 use super::Ragdoll;
-use crate::ragdoll::Physics;
+use crate::ragdoll::{Physics, PhysicsView};
 use crate::skeleton::Pose;
 
 /// Seconds. In a longer step a body falls through the floor before any contact is made.
@@ -26,6 +26,21 @@ pub(super) enum Health {
 }
 
 impl Ragdoll {
+    /// Whether [`check_health`](Self::check_health) would leave it sound, and change nothing.
+    pub(super) fn stays_sound(&self, physics: PhysicsView) -> bool {
+        self.health == Health::Sound
+            && physics.parameters.dt <= LONGEST_STEP
+            && match self.spot_check(physics.bodies) {
+                Some(body) => is_live(self.handles[body], physics.bodies),
+                None => self.has_live_bodies(physics.bodies),
+            }
+    }
+
+    /// Whether every body exists and is enabled.
+    pub(crate) fn has_live_bodies(&self, bodies: &RigidBodySet) -> bool {
+        self.handles.iter().all(|&handle| is_live(handle, bodies))
+    }
+
     /// Updates `health`, and puts a ragdoll that can run again back on its feet or where it lay.
     pub(super) fn check_health(&mut self, target: &Pose, physics: &mut Physics) {
         let mut found = Health::Sound;
@@ -66,10 +81,14 @@ impl Ragdoll {
             body.set_linvel(Vec3::ZERO, true);
             body.set_angvel(Vec3::ZERO, true);
         }
-        if self.weights[0].pin == 0.0 || self.teleport(target, &mut *physics).is_err() {
+        if self.exertion.weights()[0].pin == 0.0 || self.teleport(target, &mut *physics).is_err() {
             self.rejoin(physics);
         }
     }
+}
+
+fn is_live(handle: RigidBodyHandle, bodies: &RigidBodySet) -> bool {
+    bodies.get(handle).is_some_and(RigidBody::is_enabled)
 }
 
 /// Rapier zeroes the velocity of a body that it quarantines, and not of one that the game disables.

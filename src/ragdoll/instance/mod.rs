@@ -2,36 +2,37 @@
 
 mod broken;
 mod budget;
+mod commit;
 mod dormancy;
 mod engagement;
 mod health;
 mod reacting;
 mod readout;
 mod step;
+mod substeps;
 
 use glam::{Quat, Vec3};
 use rapier3d::prelude::{ColliderBuilder, RigidBodyBuilder, RigidBodyHandle, RigidBodySet};
 
 pub use budget::limit_awake;
+use commit::Plan;
 use dormancy::Dormancy;
 use engagement::Engagement;
 use health::Health;
 pub use readout::BodyMotion;
+use substeps::Substeps;
 
 use super::drive::{BodyState, Spatial, Timing};
-use super::effort::{Braces, Effort};
+use super::effort::Braces;
+use super::exertion::Exertion;
 use super::joints::Joints;
 use super::self_collision::SelfCollision;
 use super::settle::Settle;
+use super::sweep::{CONTACT_FORESIGHT, sweep_only_beyond};
 use super::target::TargetTrack;
-use super::weights::Ceilings;
 use super::{Drive, Physics, Rig, RigBody, WeightChange, Weights};
-use crate::math::Rigid;
 use crate::skeleton::Pose;
 use crate::{Error, Result};
-
-/// Substeps a second that keep an unpinned human's joints within 2 cm as it lands.
-const SUBSTEP_RATE: f32 = 1200.0;
 
 /// The bodies and joints of one character, and the drive that pulls them toward a target pose.
 ///
@@ -43,20 +44,17 @@ pub struct Ragdoll {
     joints: Joints,
     engagement: Engagement,
     self_collision: SelfCollision,
+    /// Whether the game has added a solid collider to one of the bodies.
+    has_attachments: bool,
     drive: Drive,
     target: TargetTrack,
     timing: Timing,
-    ceilings: Ceilings,
-    /// What reactions multiply the ceilings by.
-    strengths: Vec<Weights>,
-    efforts: Vec<Effort>,
+    exertion: Exertion,
     braces: Braces,
-    /// The bodies whose joints are broken, parents first.
-    broken: Vec<usize>,
-    /// The weights that the last step used.
-    weights: Vec<Weights>,
     /// Impulses for the next step, about each centre of mass.
     impulses: Vec<Spatial>,
+    /// Whether any is not zero.
+    is_struck: bool,
     cut_expected: bool,
     /// The seconds that the next target is ahead of the last, if that is more than the step.
     hitch: f32,
@@ -68,12 +66,10 @@ pub struct Ragdoll {
     health: Health,
     settle: Settle,
     dormancy: Dormancy,
-    substep_rate: f32,
-    /// The substeps that it has asked Rapier to add.
-    extra_substeps: usize,
+    substeps: Substeps,
+    /// What has been prepared for the coming step.
+    plan: Option<Plan>,
     shown_rotations: Vec<Quat>,
-    /// From 0 to 1: how far the bones that lead to each body have left the clip for their rest.
-    slackness: Vec<f32>,
 }
 
 impl Ragdoll {
@@ -99,34 +95,31 @@ impl Ragdoll {
         handles: Vec<RigidBodyHandle>,
         physics: impl Into<Physics<'a>>,
     ) -> Result<Self> {
-        let physics = physics.into();
+        let mut physics = physics.into();
         check_pose(rig, pose)?;
         let count = rig.bodies().len();
         if handles.len() != count || !handles.iter().all(|&handle| physics.bodies.contains(handle))
         {
             return Err(Error::invalid(format_args!("the rig needs {count} existing bodies")));
         }
-        let target = TargetTrack::new(rig, pose);
-        let mut self_collision = SelfCollision::new(rig);
-        self_collision.insert(rig, &handles, &target.to, physics.impulse_joints);
-        let mut joints = Joints::NONE;
-        joints.insert(rig, &handles, &target.to, physics.impulse_joints);
+        for &handle in &handles {
+            let metres = CONTACT_FORESIGHT * rig.size();
+            sweep_only_beyond(metres, &mut physics.bodies[handle], physics.colliders);
+        }
         let mut ragdoll = Self {
-            joints,
-            engagement: Engagement::default(),
-            self_collision,
             rig: rig.clone(),
             handles,
+            joints: Joints::default(),
+            engagement: Engagement::default(),
+            self_collision: SelfCollision::new(count),
+            has_attachments: false,
             drive: rig.profile().drive,
-            target,
+            target: TargetTrack::new(rig, pose),
             timing: Timing::default(),
-            ceilings: Ceilings::new(rig),
-            strengths: vec![Weights::FULL; count],
-            efforts: vec![Effort::USUAL; count],
-            braces: Braces::new(count),
-            broken: Vec::new(),
-            weights: vec![Weights::FULL; count],
+            exertion: Exertion::new(rig),
+            braces: Braces::default(),
             impulses: vec![Spatial::ZERO; count],
+            is_struck: false,
             cut_expected: false,
             hitch: 0.0,
             states: vec![BodyState::default(); count],
@@ -135,12 +128,12 @@ impl Ragdoll {
             health: Health::Sound,
             settle: Settle::new(count),
             dormancy: Dormancy::new(count),
-            substep_rate: SUBSTEP_RATE,
-            extra_substeps: 0,
+            substeps: Substeps::USUAL,
+            plan: None,
             shown_rotations: Vec::with_capacity(count),
-            slackness: vec![0.0; count],
         };
         ragdoll.place_on_target(physics.bodies);
+        ragdoll.engage(&mut physics);
         Ok(ragdoll)
     }
 
@@ -186,8 +179,6 @@ impl Ragdoll {
             self.drive = rig.profile().drive;
         }
         self.rig = rig.clone();
-        self.self_collision.remove(physics.impulse_joints);
-        self.self_collision = SelfCollision::new(rig);
         self.rejoin(&mut physics);
         Ok(())
     }
@@ -212,31 +203,24 @@ impl Ragdoll {
         self.drive = drive;
     }
 
-    /// Sets how many substeps a second it asks of Rapier while it bears its own weight: 1,200 by
-    /// default, for a height of 1.8 m. Fewer are cheaper and let joints open further, which suits a
-    /// pile of corpses. It never gets fewer than the world's own.
-    pub fn set_substep_rate(&mut self, hertz: f32) {
-        self.substep_rate = hertz.max(0.0);
-    }
-
     /// Sets weights, at once or over a time. No reaction raises a weight above these.
     pub fn set_weights(&mut self, change: impl Into<WeightChange>) -> Result<()> {
-        self.ceilings.start(&self.rig, &change.into())
+        self.exertion.change_ceilings(&self.rig, &change.into())
     }
 
     /// The weights set for the whole character.
     pub fn character_weights(&self) -> Weights {
-        self.ceilings.character()
+        self.exertion.ceilings().character()
     }
 
     /// The weights set for one body, which multiply the character's.
     pub fn body_weights(&self, body: usize) -> Weights {
-        self.ceilings.body(body)
+        self.exertion.ceilings().body(body)
     }
 
     /// The weights that acted on each body in the last step, after reactions.
     pub fn acting_weights(&self) -> &[Weights] {
-        &self.weights
+        self.exertion.weights()
     }
 
     /// Says that the next target may be a cut, such as a new clip or the seam of a loop, so that
@@ -249,11 +233,6 @@ impl Ragdoll {
     /// after a very slow frame. Pinned bodies skip the difference with it, and do not race after it.
     pub fn expect_hitch(&mut self, seconds: f32) {
         self.hitch = if seconds.is_finite() { seconds } else { 0.0 };
-    }
-
-    /// What reactions multiply each body's weights by. Values are held to between 0 and 1.
-    pub(crate) fn strengths_mut(&mut self) -> &mut [Weights] {
-        &mut self.strengths
     }
 
     fn place_on_target(&mut self, bodies: &mut RigidBodySet) {
@@ -275,12 +254,7 @@ impl Ragdoll {
     fn rejoin(&mut self, physics: &mut Physics) {
         self.read(physics.bodies);
         if self.is_whole() {
-            let poses: Vec<Rigid> = self.motions.iter().map(|motion| motion.pose).collect();
-            let set = &mut *physics.impulse_joints;
-            self.self_collision.remove(set);
-            self.joints.insert(&self.rig, &self.handles, &poses, set);
-            self.self_collision.insert(&self.rig, &self.handles, &poses, set);
-            self.snap_broken_joints(set);
+            self.engage(physics);
         }
     }
 }

@@ -17,7 +17,17 @@ pub(crate) struct Moving {
 
 impl Ragdoll {
     pub(crate) fn efforts_mut(&mut self) -> &mut [Effort] {
-        &mut self.efforts
+        self.exertion.efforts_mut()
+    }
+
+    /// What reactions multiply each body's weights by. Values are held to between 0 and 1.
+    pub(crate) fn strengths_mut(&mut self) -> &mut [Weights] {
+        self.exertion.strengths_mut()
+    }
+
+    /// Returns to full strength and the usual efforts.
+    pub(crate) fn relax(&mut self) {
+        self.exertion.relax();
     }
 
     /// Whether it has taken the step in which its bodies take on the target's velocity.
@@ -27,12 +37,12 @@ impl Ragdoll {
 
     /// The weights that the user has set for a body.
     pub(crate) fn ceiling(&self, body: usize) -> Weights {
-        self.ceilings.products()[body]
+        self.exertion.ceilings().products()[body]
     }
 
     /// Whether the user has taken every body's muscle and pin away.
     pub(crate) fn is_slack(&self) -> bool {
-        self.ceilings.products().iter().all(|ceiling| ceiling.hold() == 0.0)
+        self.exertion.summary().is_slack
     }
 
     /// The centre of mass, as it will move once the queued impulses have landed.

@@ -65,10 +65,7 @@ impl Ragdoll {
     /// Sets `shown` to `animated` with the physics on top, as it was `fraction` of the way through
     /// the last step: 1 for its end.
     pub fn show(&mut self, animated: &Pose, fraction: f32, shown: &mut Pose) {
-        if matches!(self.health, Health::Disabled | Health::Broken)
-            || self.dormancy.is_on_target()
-            || !fits(&self.rig, animated)
-        {
+        if self.shows_its_target() || !fits(&self.rig, animated) {
             return shown.clone_from(animated);
         }
         let between = |from: &Rigid, to: &Rigid| {
@@ -81,7 +78,7 @@ impl Ragdoll {
         write_back::show(
             &self.rig,
             sample,
-            (&self.weights, &self.slackness),
+            (self.exertion.weights(), self.exertion.slackness()),
             animated,
             (&mut self.shown_rotations, shown),
         );
@@ -90,6 +87,11 @@ impl Ragdoll {
         if !self.shown_rotations.iter().all(|rotation| rotation.is_finite()) {
             shown.clone_from(animated);
         }
+    }
+
+    /// Whether [`show`](Self::show) would add nothing to the animated pose.
+    pub(crate) fn shows_its_target(&self) -> bool {
+        matches!(self.health, Health::Disabled | Health::Broken) || self.dormancy.is_on_target()
     }
 
     /// Each body after the last step.
@@ -119,16 +121,19 @@ impl Ragdoll {
 
     /// The distance by which the widest joint has opened, in metres.
     pub fn max_joint_gap(&self) -> f32 {
-        self.widest_gap(|body| self.motions[body].pose)
+        self.squared_gaps(|body| self.motions[body].pose).fold(0.0, f32::max).sqrt()
     }
 
-    pub(super) fn widest_gap(&self, pose_of: impl Fn(usize) -> Rigid) -> f32 {
-        let gap = |(index, body): (usize, &RigBody)| {
-            let parent = body.parent.filter(|_| !self.broken.contains(&index))?;
+    pub(super) fn squared_gaps(
+        &self,
+        pose_of: impl Fn(usize) -> Rigid,
+    ) -> impl Iterator<Item = f32> {
+        let gap = move |(index, body): (usize, &RigBody)| {
+            let parent = body.parent.filter(|_| !self.joints.broken().contains(&index))?;
             let anchor = pose_of(parent).transform_point(body.anchor);
             Some(anchor.distance_squared(pose_of(index).translation))
         };
-        self.rig.bodies().iter().enumerate().filter_map(gap).fold(0.0, f32::max).sqrt()
+        self.rig.bodies().iter().enumerate().filter_map(gap)
     }
 
     /// Whether Rapier has put every body to sleep.

@@ -39,7 +39,7 @@ const ROOT_RATE: f32 = 5.0;
 pub(super) struct Fall {
     since_look: f32,
     lacked_ground: bool,
-    tumble: Option<Tumble>,
+    tumble: Option<Box<Tumble>>,
 }
 
 /// One fall, until it gets up.
@@ -106,7 +106,7 @@ impl Reaction for Fall {
             self.tumble = None;
             return;
         }
-        let tumble = self.tumble.get_or_insert_with(|| Tumble::new(context));
+        let tumble = self.tumble.get_or_insert_with(|| Box::new(Tumble::new(context)));
         tumble.keep_time(context);
         tumble.follow_with_root(context);
         tumble.pose(context);

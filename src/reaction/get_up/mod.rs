@@ -82,6 +82,10 @@ struct Rise {
 
 impl Reaction for GetUp {
     fn update(&mut self, context: &mut ReactionContext) {
+        if !matches!(context.state(), State::Down | State::GettingUp) {
+            *self = Self::default();
+            return;
+        }
         let settings = &context.settings().get_up;
         let is_able = context.is_pinned() && !context.situation.is_grabbed;
         self.seconds_down =

@@ -33,7 +33,7 @@ const LEAN: f32 = 0.27;
 const FASTEST_CARRY: f32 = 2.0;
 
 #[derive(Debug, Default)]
-pub(super) struct Stagger(Option<Stumble>);
+pub(super) struct Stagger(Option<Box<Stumble>>);
 
 /// One stagger, from the push until it stands again.
 #[derive(Debug)]
@@ -57,7 +57,7 @@ impl Reaction for Stagger {
             self.0 = None;
         }
         if let Some(push) = push(context, figure) {
-            let stumble = self.0.get_or_insert_with(|| Stumble::new(context, figure));
+            let stumble = self.0.get_or_insert_with(|| Box::new(Stumble::new(context, figure)));
             stumble.velocity += push;
             context.situation.state = State::Staggering;
             context.ragdoll.expect_lurch();

@@ -1,0 +1,131 @@
+//! Writes to the world what a ragdoll has planned for a step.
+
+use rapier3d::prelude::{RigidBody, RigidBodyActivation, RigidBodySet, RigidBodyType};
+
+use super::Ragdoll;
+use super::engagement::Need;
+use crate::ragdoll::Physics;
+use crate::ragdoll::drive::BodyState;
+use crate::ragdoll::sweep::CONTACT_FORESIGHT;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Plan {
+    /// Nothing is left to write.
+    Done,
+    /// It lies asleep.
+    Sleep,
+    Doze(Doze),
+    Pull(Pull),
+}
+
+/// A step of a dormant ragdoll, some of whose bodies must be moved.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Doze {
+    /// Whether it was awake until now.
+    pub begins: bool,
+    /// Whether its bodies become fixed ones.
+    pub fixes: bool,
+}
+
+/// A step in which the bodies are simulated, starting from the ragdoll's states.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pull {
+    /// Whether it was dormant until now.
+    pub rouses: bool,
+    /// Whether the states have other poses than the bodies.
+    pub moves: bool,
+    /// Whether they have other velocities.
+    pub pushes: bool,
+    /// Whether the bodies must not sleep.
+    pub wakes: bool,
+    pub is_struck: bool,
+    pub need: Need,
+}
+
+impl Pull {
+    pub fn disturbs(&self) -> bool {
+        self.rouses || self.moves || self.wakes
+    }
+}
+
+impl Ragdoll {
+    /// Carries out the plan, if there is one.
+    pub(super) fn commit(&mut self, physics: &mut Physics) {
+        let Some(plan) = &mut self.plan else { return };
+        match std::mem::replace(plan, Plan::Done) {
+            Plan::Done => {}
+            Plan::Doze(doze) => self.commit_doze(doze, physics),
+            // The game may have removed a body since the plan was made.
+            _ if !self.handles.iter().all(|&handle| physics.bodies.contains(handle)) => {}
+            Plan::Sleep => self.settle.restart(&self.handles, physics.bodies),
+            Plan::Pull(pull) => self.commit_pull(pull, physics),
+        }
+    }
+
+    fn commit_pull(&mut self, pull: Pull, physics: &mut Physics) {
+        let dt = physics.parameters.dt;
+        if pull.pushes || pull.moves || pull.rouses {
+            self.write_states(pull, physics.bodies);
+        }
+        self.substeps.hand_over(self.handles[0], physics.bodies);
+        let was_engaged = self.joints.are_engaged();
+        self.provide(pull.need, pull.is_struck, physics);
+        if was_engaged || pull.need > Need::Nothing {
+            self.guard_fast_bodies(physics);
+        }
+        if pull.wakes {
+            self.settle.restart(&self.handles, physics.bodies);
+        } else {
+            self.settle.update(&self.rig, &self.states, &self.handles, dt, physics.bodies);
+        }
+    }
+
+    fn write_states(&self, pull: Pull, bodies: &mut RigidBodySet) {
+        let is_finite = self.states.iter().all(|state| state.velocity.is_finite());
+        for (state, &handle) in self.states.iter().zip(&self.handles) {
+            let body = &mut bodies[handle];
+            if pull.rouses {
+                make_dynamic(body);
+            }
+            if pull.rouses || pull.moves {
+                body.set_position(state.pose.into(), false);
+            }
+            if is_finite {
+                body.set_linvel(state.velocity.linear.into(), false);
+                body.set_angvel(state.velocity.angular.into(), false);
+            }
+            if pull.disturbs() {
+                body.wake_up(true);
+            }
+        }
+    }
+
+    /// Spares Rapier the work that only fast or unpinned bodies need.
+    pub(super) fn guard_fast_bodies(&self, physics: &mut Physics) {
+        let slow = physics.parameters.prediction_distance() / physics.parameters.dt;
+        let is_fast = |state: &BodyState| state.velocity.linear.length_squared() > slow * slow;
+        let is_loose = self.exertion.summary().is_loose;
+        // A limb of a falling body can be whipped to any speed within a step.
+        let guards_all = is_loose && (!self.is_piled() || self.states.iter().any(is_fast));
+        for (state, &handle) in self.states.iter().zip(&self.handles) {
+            let is_guarded = guards_all || (self.joints.are_engaged() && is_fast(state));
+            let foresight = if is_guarded { CONTACT_FORESIGHT * self.rig.size() } else { 0.0 };
+            // Any body that is taken to be changed makes Rapier rebuild its whole contact graph.
+            let differs = |body: &RigidBody| {
+                body.soft_ccd_prediction() != foresight
+                    || body.gyroscopic_forces_enabled() != is_loose
+            };
+            if physics.bodies.get(handle).is_some_and(differs) {
+                physics.bodies[handle].set_soft_ccd_prediction(foresight);
+                physics.bodies[handle].enable_gyroscopic_forces(is_loose);
+            }
+        }
+    }
+}
+
+/// Undoes what dormancy has done to a body.
+pub(super) fn make_dynamic(body: &mut RigidBody) {
+    body.set_body_type(RigidBodyType::Dynamic, true);
+    body.wake_up(true);
+    body.activation_mut().time_until_sleep = RigidBodyActivation::default_time_until_sleep();
+}
