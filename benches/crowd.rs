@@ -15,40 +15,130 @@ use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 #[global_allocator]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
-const MOTIONS: [(&str, &str); 2] =
-    [("idle", "clip: \"idle\""), ("walking", "clip: \"walk\", velocity: (0, 0, 1.2)")];
+const IDLE: &str = "clip: \"idle\"";
+const WALKING: &str = "clip: \"walk\", velocity: (0, 0, 1.2)";
+const LIMP: &str = "weights: [(muscle: 0, pin: 0)]";
+/// How often the rows are run in turn, and the steps that are timed in each run.
+const ROUNDS: usize = 3;
+const STEPS: usize = 120;
+
+#[derive(Clone, Copy)]
+struct Crowd {
+    count: usize,
+    /// Those of each actor, in RON.
+    fields: &'static str,
+    /// The share that is simulated at any time.
+    awake_share: f32,
+    lag: Option<f32>,
+    is_on_half_space: bool,
+}
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    let row = |name: String, measure: &(dyn Fn() -> String + Sync)| {
-        if words.iter().all(|word| name.contains(word)) {
-            println!("{name:48} {}", measure());
-        }
-    };
-    for (motion, fields) in MOTIONS {
-        for threads in [1, 2] {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            for (count, kind, awake_share) in [
-                (100, "awake", 1.0),
-                (1000, "awake", 1.0),
-                (1000, "dormant", 0.0),
-                (2000, "a tenth reacting", 0.1),
-            ] {
-                let name = format!("{count} {motion}, {kind}, {threads} thread");
-                row(name, &|| pool.install(|| time(count, fields, awake_share)));
-            }
+    let is_asked = |name: &str| words.iter().all(|word| name.contains(word));
+    let mut rows = Vec::new();
+    for (motion, fields) in [("idle", IDLE), ("walking", WALKING)] {
+        let of = |count, awake_share| Crowd::new(count, fields, awake_share);
+        let reacting = of(2000, 0.1);
+        for (kind, crowd, threads) in [
+            ("awake", of(100, 1.0), 1),
+            ("dormant", of(100, 0.0), 1),
+            ("awake", of(1000, 1.0), 1),
+            ("awake", of(1000, 1.0), 2),
+            ("dormant", of(1000, 0.0), 1),
+            ("a tenth reacting", reacting, 2),
+            ("the same with a lag of 10 cm", Crowd { lag: Some(0.1), ..reacting }, 2),
+            ("the same on a half-space", Crowd { is_on_half_space: true, ..reacting }, 2),
+        ] {
+            let name = format!("{} {motion}, {kind}, {threads} thread", crowd.count);
+            rows.extend(is_asked(&name).then_some((name, crowd, threads, Vec::new())));
         }
     }
-    row("memory of each, awake".into(), &|| memory_of_each(false));
-    row("memory of each, never woken".into(), &|| memory_of_each(true));
-    row("memory over 100,000 steps of spawning".into(), &memory_over_time);
+    for _ in 0..ROUNDS {
+        for (_, crowd, threads, runs) in &mut rows {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(*threads).build().unwrap();
+            runs.push(pool.install(|| crowd.run()));
+        }
+    }
+    for (name, crowd, _, runs) in &rows {
+        println!("{name:56} {}", Run::describe(runs, crowd.count));
+    }
+    let memories: [(&str, &dyn Fn() -> String); 4] = [
+        ("memory of each, awake", &|| memory_of_each(WALKING, 1.0)),
+        ("memory of each, never woken", &|| memory_of_each(WALKING, 0.0)),
+        ("memory of each, limp", &|| memory_of_each(LIMP, 1.0)),
+        ("memory over 100,000 steps of spawning", &memory_over_time),
+    ];
+    for (name, measure) in memories.iter().filter(|(name, _)| is_asked(name)) {
+        println!("{name:56} {}", measure());
+    }
 }
 
-fn stage(count: usize, fields: &str, dormancy: bool) -> Stage {
-    let text = format!(
-        "(characters: [({fields}, dormancy: {dormancy}, crowd: (count: {count}, spacing: 2))])"
-    );
-    Stage::new(Scene::parse(&text).unwrap()).unwrap()
+impl Crowd {
+    fn new(count: usize, fields: &'static str, awake_share: f32) -> Self {
+        Self { count, fields, awake_share, lag: None, is_on_half_space: false }
+    }
+
+    fn stage(&self) -> Stage {
+        let Self { count, fields, .. } = self;
+        let own_floor = "world: (floor: false), props: [(shape: Floor)],";
+        let floor = if self.is_on_half_space { own_floor } else { "" };
+        let dormancy = self.awake_share < 1.0;
+        let actor =
+            format!("({fields}, dormancy: {dormancy}, crowd: (count: {count}, spacing: 2))");
+        let text = format!("(seconds: 20, {floor} characters: [{actor}])");
+        Stage::new(Scene::parse(&text).unwrap()).unwrap()
+    }
+
+    /// Hits characters one after another, to keep its share awake. The timing starts once each
+    /// has been hit, so that whatever a hit leaves behind in Rapier counts.
+    fn run(&self) -> Run {
+        let mut simulation = Simulation::new(&self.stage()).unwrap();
+        for puppet in simulation.characters_mut().iter_mut().filter_map(Character::puppet_mut) {
+            self.lag.into_iter().for_each(|lag| puppet.ragdoll_mut().set_dormant_lag(lag));
+        }
+        let wanted = (self.count as f32 * self.awake_share.fract()) as usize;
+        let (mut hits, mut run) = (0, Run::default());
+        while run.milliseconds.len() < STEPS {
+            let awake = awake(&simulation);
+            for _ in 0..wanted.saturating_sub(awake).min(wanted / 40) {
+                hits += 1;
+                let struck = &mut simulation.characters_mut()[hits * 37 % self.count];
+                struck.apply(Hit::new("chest", Vec3::X * 60.0)).unwrap();
+            }
+            let started = Instant::now();
+            simulation.step().unwrap();
+            if simulation.time() > 1.0 && (wanted == 0 || hits > self.count) {
+                run.milliseconds.push(started.elapsed().as_secs_f32() * 1e3);
+                run.awake_steps += awake;
+            }
+        }
+        Run { hash: simulation.report().state_hash, ..run }
+    }
+}
+
+#[derive(Default)]
+struct Run {
+    milliseconds: Vec<f32>,
+    awake_steps: usize,
+    hash: String,
+}
+
+impl Run {
+    /// The mean step of the median run, and of a run made of each step's quickest.
+    fn describe(runs: &[Self], count: usize) -> String {
+        let mean = |of: &dyn Fn(usize) -> f32| (0..STEPS).map(of).sum::<f32>() / STEPS as f32;
+        let mut means = Vec::from_iter(runs.iter().map(|run| mean(&|at| run.milliseconds[at])));
+        means.sort_by(f32::total_cmp);
+        let median = means[means.len() / 2];
+        let least =
+            mean(&|at| runs.iter().map(|run| run.milliseconds[at]).fold(f32::MAX, f32::min));
+        let [each, least_each] = [median, least].map(|step| step * 1e3 / count as f32);
+        let (awake, hash) = (runs[0].awake_steps / STEPS, &runs[0].hash);
+        format!(
+            "{median:5.1} ms (least {least:4.1}) {each:5.1} µs each ({least_each:4.1}) {awake:5} awake  {hash}"
+        )
+    }
 }
 
 fn awake(simulation: &Simulation) -> usize {
@@ -60,37 +150,6 @@ fn awake(simulation: &Simulation) -> usize {
         .count()
 }
 
-/// Hits characters one after another, so that `awake_share` of them are simulated at any time.
-fn time(count: usize, fields: &str, awake_share: f32) -> String {
-    const WARM_STEPS: usize = 120;
-    const STEPS: usize = 120;
-    let mut simulation = Simulation::new(&stage(count, fields, awake_share < 1.0)).unwrap();
-    let (wanted, mut next) = ((count as f32 * awake_share) as usize, 0);
-    let (mut times, mut awake_steps) = (Vec::new(), 0);
-    for step in 0..WARM_STEPS + STEPS {
-        for _ in 0..wanted.saturating_sub(awake(&simulation)).min(wanted / 40) {
-            next = (next + 37) % count;
-            simulation.characters_mut()[next].apply(Hit::new("chest", Vec3::X * 60.0)).unwrap();
-        }
-        let started = Instant::now();
-        simulation.step().unwrap();
-        if step >= WARM_STEPS {
-            times.push(started.elapsed().as_secs_f32() * 1e3);
-            awake_steps += awake(&simulation);
-        }
-    }
-    let mean = times.iter().sum::<f32>() / STEPS as f32;
-    times.sort_by(f32::total_cmp);
-    format!(
-        "{mean:6.2} ms ({:5.2} to {:5.2}) {:5.1} µs each {:5} awake  {}",
-        times[0],
-        times[STEPS - 1],
-        mean * 1e3 / count as f32,
-        awake_steps / STEPS,
-        simulation.report().state_hash
-    )
-}
-
 fn kilobytes(region: &Region<System>) -> f32 {
     let change = region.change();
     (change.bytes_allocated as f32 - change.bytes_deallocated as f32) / 1e3
@@ -98,9 +157,9 @@ fn kilobytes(region: &Region<System>) -> f32 {
 
 /// The heap of a whole simulation, Rapier's share included. At 17 bodies each, Rapier's arrays are
 /// just full with the first count, and have just doubled with the second.
-fn memory_of_each(dormancy: bool) -> String {
+fn memory_of_each(fields: &'static str, awake_share: f32) -> String {
     let [least, most] = [480, 500].map(|count| {
-        let stage = stage(count, MOTIONS[1].1, dormancy);
+        let stage = Crowd::new(count, fields, awake_share).stage();
         let region = Region::new(ALLOCATOR);
         let mut simulation = Simulation::new(&stage).unwrap();
         (0..60).for_each(|_| simulation.step().unwrap());

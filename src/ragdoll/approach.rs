@@ -1,4 +1,4 @@
-//! Whether anything is about to touch a ragdoll that is not being simulated, or not with its joints.
+//! What is around a ragdoll, and whether it is about to touch one that is not solid or not simulated.
 //!
 //! Only what is near is examined. Something fast enough to cross that margin in one step is stopped
 //! at the fixed bodies by Rapier's sweep, with its velocity kept, and is seen in the next step.
@@ -12,6 +12,8 @@ use super::{BodyMotion, PhysicsView, RapierGround, Rig};
 
 /// How far around the character things are examined, as a share of its size.
 const MARGIN: f32 = 0.1;
+/// How far around it other ragdolls count toward a pile, likewise.
+const PILE_MARGIN: f32 = 0.6;
 /// Steps of warning. One more than is needed, for a budget to answer in.
 const WARNING_STEPS: f32 = 3.0;
 /// Fixed scenery is examined once in this many steps, with as many more of warning.
@@ -36,22 +38,32 @@ pub(super) struct Lookout<'a> {
 impl Lookout<'_> {
     pub fn sees_contact_coming(&self, world: RapierGround) -> bool {
         let world = &world.queries();
-        self.neighbours(world).any(|other| self.is_about_to_touch(other, world))
+        self.neighbours(MARGIN, world).any(|other| self.is_about_to_touch(other, world))
     }
 
-    /// Whether a loose body with joints, not its own, is within reach.
-    pub fn sees_a_ragdoll(&self, physics: PhysicsView) -> bool {
+    /// Whether another ragdoll is within reach, and more than one are about. Any loose body with
+    /// a joint is taken for part of one.
+    pub fn sees_a_pile(&self, physics: PhysicsView) -> bool {
         let world = &RapierGround::from(physics).queries();
         let is_jointed = |body| {
             physics.bodies.get(body).is_some_and(RigidBody::is_dynamic)
                 && physics.impulse_joints.attached_joints(body).next().is_some()
         };
-        self.neighbours(world)
-            .any(|other| other.parent().is_some_and(is_jointed) && self.collides_with(other, world))
+        let limbs = |margin| {
+            self.neighbours(margin, world).filter(|other| {
+                other.parent().is_some_and(is_jointed) && self.collides_with(other, world)
+            })
+        };
+        limbs(MARGIN).next().is_some() && limbs(PILE_MARGIN).nth(self.motions.len()).is_some()
     }
 
-    fn neighbours<'a>(&'a self, world: &'a QueryPipeline) -> impl Iterator<Item = &'a Collider> {
-        let near = self.bounds().loosened(MARGIN * self.rig.size());
+    /// The colliders of others within `margin` times the character's size of its bounds.
+    fn neighbours<'a>(
+        &'a self,
+        margin: f32,
+        world: &'a QueryPipeline,
+    ) -> impl Iterator<Item = &'a Collider> {
+        let near = self.bounds().loosened(margin * self.rig.size());
         let leaves = world.bvh.leaves(move |node| node.aabb().intersects(&near));
         leaves
             .filter(|leaf| !self.own.contains(leaf))

@@ -1,12 +1,16 @@
 //! Writes to the world what a ragdoll has planned for a step.
 
-use rapier3d::prelude::{RigidBody, RigidBodyActivation, RigidBodySet, RigidBodyType};
+use rapier3d::prelude::{RigidBody, RigidBodySet};
 
 use super::Ragdoll;
 use super::engagement::Need;
+use super::stand_ins::{Doze, make_dynamic};
 use crate::ragdoll::Physics;
 use crate::ragdoll::drive::BodyState;
 use crate::ragdoll::sweep::CONTACT_FORESIGHT;
+
+/// In a pile, where contacts are dear, a ragdoll is fast if a step moves it this share of its size.
+const PILE_TRAVEL: f32 = 0.028;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Plan {
@@ -16,15 +20,6 @@ pub(super) enum Plan {
     Sleep,
     Doze(Doze),
     Pull(Pull),
-}
-
-/// A step of a dormant ragdoll, some of whose bodies must be moved.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Doze {
-    /// Whether it was awake until now.
-    pub begins: bool,
-    /// Whether its bodies become fixed ones.
-    pub fixes: bool,
 }
 
 /// A step in which the bodies are simulated, starting from the ragdoll's states.
@@ -102,13 +97,15 @@ impl Ragdoll {
 
     /// Spares Rapier the work that only fast or unpinned bodies need.
     pub(super) fn guard_fast_bodies(&self, physics: &mut Physics) {
-        let slow = physics.parameters.prediction_distance() / physics.parameters.dt;
-        let is_fast = |state: &BodyState| state.velocity.linear.length_squared() > slow * slow;
         let is_loose = self.exertion.summary().is_loose;
+        let travel = |state: &BodyState| state.velocity.linear.length() * physics.parameters.dt;
+        let (in_pile, usual) =
+            (PILE_TRAVEL * self.rig.size(), physics.parameters.prediction_distance());
         // A limb of a falling body can be whipped to any speed within a step.
-        let guards_all = is_loose && (!self.is_piled() || self.states.iter().any(is_fast));
+        let guards_all = is_loose && (!self.is_piled() || travel(&self.states[0]) > in_pile);
+        let slow = if self.is_piled() { 3.0 * in_pile } else { usual };
         for (state, &handle) in self.states.iter().zip(&self.handles) {
-            let is_guarded = guards_all || (self.joints.are_engaged() && is_fast(state));
+            let is_guarded = guards_all || (self.joints.are_engaged() && travel(state) > slow);
             let foresight = if is_guarded { CONTACT_FORESIGHT * self.rig.size() } else { 0.0 };
             // Any body that is taken to be changed makes Rapier rebuild its whole contact graph.
             let differs = |body: &RigidBody| {
@@ -121,11 +118,4 @@ impl Ragdoll {
             }
         }
     }
-}
-
-/// Undoes what dormancy has done to a body.
-pub(super) fn make_dynamic(body: &mut RigidBody) {
-    body.set_body_type(RigidBodyType::Dynamic, true);
-    body.wake_up(true);
-    body.activation_mut().time_until_sleep = RigidBodyActivation::default_time_until_sleep();
 }

@@ -1,16 +1,13 @@
 //! An undisturbed ragdoll shows its clip anyway, so it is not simulated.
-//!
-//! Its joints are removed, and its bodies become fixed ones that are moved along with the target,
-//! so rays still find them. Rapier goes on stepping a body that was awake when it became fixed, so
-//! the bodies are first let fall asleep. A new ragdoll starts dormant.
+//! A new one starts so.
 
 use glam::{Vec3, Vec3A};
-use rapier3d::prelude::{
-    GenericJoint, ImpulseJointSet, RigidBody, RigidBodyHandle, RigidBodySet, RigidBodyType,
-};
+use rapier3d::prelude::{RigidBody, RigidBodySet};
 
 use super::budget::Claim;
-use super::commit::{Doze, Plan, make_dynamic};
+use super::commit::Plan;
+use super::engagement::has_attachment;
+use super::stand_ins::make_dynamic;
 use super::{BodyMotion, Ragdoll};
 use crate::math::{Fade, Rigid};
 use crate::ragdoll::approach::{Lookout, SCENERY_PERIOD};
@@ -25,19 +22,13 @@ const CALM_SECONDS: f32 = 0.25;
 /// What deviation is left fades at this many sizes a second, and within this many seconds.
 const FADE_SPEED: f32 = 0.03;
 const LONGEST_FADE: f32 = 0.4;
-/// A dormant body is moved in Rapier once it is this share of the size from where it should be.
-const LAG_SHARE: f32 = 0.005;
-/// Steps that the bodies are given to fall asleep in.
-const MOST_DROWSY_STEPS: u32 = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Phase {
     /// Awake, and not yet stepped by Rapier.
     New,
     Awake,
-    /// Dormant, with bodies that are still dynamic.
-    Drowsy,
-    Fixed,
+    Dormant,
 }
 
 #[derive(Clone, Debug)]
@@ -51,14 +42,8 @@ pub(super) struct Dormancy {
     /// Each body relative to its target when it went dormant, and how much of that is left.
     residues: Vec<Rigid>,
     presence: Fade,
-    /// Where Rapier has each body.
-    placed: Vec<Rigid>,
-    /// The bodies that are to be moved there.
-    moves: Vec<u32>,
     /// The indices of the bodies' colliders.
     colliders: Vec<u32>,
-    /// How many bodies the world had in the last step.
-    census: usize,
 }
 
 impl Dormancy {
@@ -71,15 +56,16 @@ impl Dormancy {
             steps: 0,
             residues: vec![Rigid::IDENTITY; bodies],
             presence: Fade::new(0.0),
-            placed: vec![Rigid::IDENTITY; bodies],
-            moves: Vec::with_capacity(bodies),
             colliders: Vec::with_capacity(bodies),
-            census: 0,
         }
     }
 
     fn is_dormant(&self) -> bool {
-        matches!(self.phase, Phase::Drowsy | Phase::Fixed)
+        self.phase == Phase::Dormant
+    }
+
+    pub fn steps(&self) -> u32 {
+        self.steps
     }
 
     /// Whether there is no deviation to show.
@@ -159,14 +145,13 @@ impl Ragdoll {
             let minds_scenery = self.dormancy.steps.is_multiple_of(SCENERY_PERIOD);
             self.dormancy.steps = self.dormancy.steps.wrapping_add(1);
             self.dormancy.claim.is_approached = self.is_wanted(minds_scenery, physics);
-            self.dormancy.census = physics.bodies.len();
             let is_roused = !is_denied && (is_stirred || self.dormancy.claim.is_approached);
             if is_roused && self.has_live_bodies(physics.bodies) {
                 (self.dormancy.phase, self.dormancy.calm_seconds) = (Phase::Awake, 0.0);
                 return None;
             }
         } else if !is_teleported && (is_denied || self.has_calmed(is_stirred, progress, physics)) {
-            self.become_drowsy(progress, physics.bodies);
+            self.become_dormant(progress, physics.bodies);
         } else {
             return None;
         }
@@ -174,17 +159,7 @@ impl Ragdoll {
             self.impulses.fill(Spatial::ZERO);
         }
         self.follow_target(physics.parameters.dt);
-        let fixes = self.choose_moves(is_new, physics.bodies);
-        let has_moves = !self.dormancy.moves.is_empty();
-        Some(if has_moves { Plan::Doze(Doze { begins, fixes }) } else { Plan::Done })
-    }
-
-    /// The one body to check in this step, if that will do. Fixed bodies take turns while the
-    /// world has as many as before, since fetching them all would be much of a dormant step.
-    pub(super) fn spot_check(&self, bodies: &RigidBodySet) -> Option<usize> {
-        let Dormancy { phase, census, steps, .. } = self.dormancy;
-        (phase == Phase::Fixed && census == bodies.len())
-            .then(|| steps as usize % self.handles.len())
+        Some(self.plan_doze(begins, is_new, physics.bodies))
     }
 
     /// Whether these weights and this drive would hold it exactly on any clip.
@@ -258,7 +233,7 @@ impl Ragdoll {
         self.dormancy.colliders.extend(colliders.map(|collider| collider.into_raw_parts().0));
     }
 
-    fn become_drowsy(&mut self, progress: Progress, bodies: &RigidBodySet) {
+    fn become_dormant(&mut self, progress: Progress, bodies: &RigidBodySet) {
         self.list_colliders(bodies);
         let seconds = self.deviation(progress) / (FADE_SPEED * self.rig.size());
         let dormancy = &mut self.dormancy;
@@ -267,17 +242,19 @@ impl Ragdoll {
         {
             *residue = target.inverse() * motion.pose;
         }
-        (dormancy.phase, dormancy.steps, dormancy.presence) = (Phase::Drowsy, 0, Fade::new(1.0));
+        (dormancy.phase, dormancy.steps, dormancy.presence) = (Phase::Dormant, 0, Fade::new(1.0));
         dormancy.presence.start(0.0, seconds.min(LONGEST_FADE));
     }
 
     /// The target may have been teleported since the last step, and the bodies start from there.
     pub(super) fn rouse(&mut self, physics: PhysicsView) {
         self.calm_down();
+        self.has_attachments = false;
         for index in 0..self.handles.len() {
             let pose = self.dormancy.pose(index, self.target.from[index]);
             let mut velocity = self.target.arrival(index);
             let body = &physics.bodies[self.handles[index]];
+            self.has_attachments |= has_attachment(body, physics.colliders);
             velocity.linear += Vec3A::from(self.fall(body, physics.gravity));
             self.motions[index] = BodyMotion::new(&self.rig.bodies()[index], pose, velocity);
             self.restate(index, (pose, velocity), physics);
@@ -296,60 +273,5 @@ impl Ragdoll {
             let pose = self.dormancy.pose(index, self.target.to[index]);
             *motion = BodyMotion::new(body, pose, self.target.velocity[index]);
         }
-    }
-
-    /// Lists the bodies that Rapier must move. Returns whether they become fixed ones.
-    fn choose_moves(&mut self, is_new: bool, bodies: &RigidBodySet) -> bool {
-        let dormancy = &mut self.dormancy;
-        let is_drowsy = dormancy.phase == Phase::Drowsy;
-        let is_sleeping = |&handle| bodies.get(handle).is_none_or(RigidBody::is_sleeping);
-        let has_slept = || dormancy.steps > 0 && self.handles.iter().all(is_sleeping);
-        let fixes = is_drowsy && (is_new || has_slept() || dormancy.steps > MOST_DROWSY_STEPS);
-        if fixes {
-            dormancy.phase = Phase::Fixed;
-        }
-        let most_lag = LAG_SHARE * self.rig.size();
-        dormancy.moves.clear();
-        let bodies = self.rig.bodies().iter().zip(&self.motions);
-        for ((placed, (body, motion)), index) in dormancy.placed.iter_mut().zip(bodies).zip(0..) {
-            if is_drowsy || body.farthest_move(placed, &motion.pose) > most_lag {
-                *placed = motion.pose;
-                dormancy.moves.push(index);
-            }
-        }
-        fixes
-    }
-
-    pub(super) fn commit_doze(&mut self, Doze { begins, fixes }: Doze, physics: &mut Physics) {
-        if begins {
-            self.disengage(None, physics);
-            if !fixes && self.has_live_bodies(physics.bodies) {
-                part_islands(&self.handles, physics.impulse_joints);
-            }
-            self.substeps.hand_over(self.handles[0], physics.bodies);
-        }
-        for index in self.dormancy.moves.iter().map(|&index| index as usize) {
-            let Some(body) = physics.bodies.get_mut(self.handles[index]) else { continue };
-            body.set_position(self.dormancy.placed[index].into(), false);
-            if begins {
-                body.activation_mut().time_until_sleep = 0.0;
-                body.set_soft_ccd_prediction(0.0);
-                body.enable_gyroscopic_forces(false);
-            }
-            if fixes {
-                body.set_body_type(RigidBodyType::Fixed, false);
-            } else if self.dormancy.phase == Phase::Drowsy {
-                body.set_vels(Default::default(), false);
-            }
-        }
-    }
-}
-
-/// An island that has lost joints while it moved cannot sleep until Rapier has split it, and it
-/// splits one a step. A body at rest that loses a joint is given an island of its own at once.
-fn part_islands(handles: &[RigidBodyHandle], joints: &mut ImpulseJointSet) {
-    for &handle in &handles[1..] {
-        let joint = joints.insert(handle, handles[0], GenericJoint::default(), false);
-        joints.remove(joint, false);
     }
 }

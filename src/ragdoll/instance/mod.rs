@@ -8,6 +8,7 @@ mod engagement;
 mod health;
 mod reacting;
 mod readout;
+mod stand_ins;
 mod step;
 mod substeps;
 
@@ -20,6 +21,7 @@ use dormancy::Dormancy;
 use engagement::Engagement;
 use health::Health;
 pub use readout::BodyMotion;
+use stand_ins::StandIns;
 use substeps::Substeps;
 
 use super::drive::{BodyState, Spatial, Timing};
@@ -37,6 +39,7 @@ use crate::{Error, Result};
 /// The bodies and joints of one character, and the drive that pulls them toward a target pose.
 ///
 /// Each step: [`drive`](Self::drive), step Rapier, [`read`](Self::read), [`show`](Self::show).
+/// A crowd can first [`prepare`](Self::prepare) in parallel.
 #[derive(Clone, Debug)]
 pub struct Ragdoll {
     rig: Rig,
@@ -66,6 +69,7 @@ pub struct Ragdoll {
     health: Health,
     settle: Settle,
     dormancy: Dormancy,
+    stand_ins: StandIns,
     substeps: Substeps,
     /// What has been prepared for the coming step.
     plan: Option<Plan>,
@@ -128,6 +132,7 @@ impl Ragdoll {
             health: Health::Sound,
             settle: Settle::new(count),
             dormancy: Dormancy::new(count),
+            stand_ins: StandIns::default(),
             substeps: Substeps::USUAL,
             plan: None,
             shown_rotations: Vec::with_capacity(count),

@@ -2,7 +2,7 @@
 //!
 //! Rapier's default four hold the joints of a pinned body, which they hardly load, but not those of
 //! one that bears its own weight or lands. Rapier gives a whole island the most that any of its
-//! bodies asks for, so a limp ragdoll among others asks for none.
+//! bodies asks for, so a limp ragdoll in a pile asks for none.
 
 use rapier3d::prelude::{RigidBodyHandle, RigidBodySet};
 
@@ -45,12 +45,12 @@ impl Substeps {
 impl Ragdoll {
     /// Sets how many substeps a second it asks of Rapier while it bears its own weight: 1,200 by
     /// default, for a height of 1.8 m. Fewer are cheaper and let joints open further. It never gets
-    /// fewer than the world's own, and a limp one that is near other ragdolls gets no more.
+    /// fewer than the world's own, and a limp one in a pile of three or more gets no more.
     pub fn set_substep_rate(&mut self, hertz: f32) {
         self.substeps.rate = hertz.max(0.0);
     }
 
-    /// Whether it is limp, and near another ragdoll or was a moment ago.
+    /// Whether it is limp, and in a pile or was a moment ago.
     pub(super) fn is_piled(&self) -> bool {
         self.substeps.piled_seconds > 0.0
     }
@@ -61,8 +61,8 @@ impl Ragdoll {
             self.substeps.piled_seconds = 0.0;
         } else if !(self.is_piled() || self.is_asleep || self.is_dormant()) {
             self.list_colliders(physics.bodies);
-            let is_near = self.lookout(false, physics).sees_a_ragdoll(physics);
-            self.substeps.piled_seconds = if is_near { PILED_SECONDS } else { 0.0 };
+            let is_piled = self.lookout(false, physics).sees_a_pile(physics);
+            self.substeps.piled_seconds = if is_piled { PILED_SECONDS } else { 0.0 };
         }
     }
 

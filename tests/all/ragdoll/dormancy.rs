@@ -34,11 +34,6 @@ fn divergence([mut first, mut second]: [Lab; 2], seconds: f32) -> f32 {
 }
 
 fn a_hit_moves_a_dormant_character_as_it_does_an_awake_one(subject: &Subject) {
-    // A known miss, which `benches/accuracy.rs` measures: a hit knocks a spider's legs together,
-    // and the outcome then depends on the order in which Rapier happens to solve them.
-    if subject.rig.bodies().iter().filter(|body| body.is_foot).count() > 4 {
-        return;
-    }
     for clip in [None, subject.clips(&["walk"]).first().copied()] {
         let mut labs = [Lab::new(subject, clip, floor()), allow(Lab::new(subject, clip, floor()))];
         labs.iter_mut().for_each(|lab| _ = lab.run(1.0));

@@ -1,5 +1,6 @@
 //! The ragdoll in a Rapier world, on the mannequin and on other people's characters.
 
+mod crowds;
 mod dormancy;
 mod drives;
 mod engagement;
@@ -8,6 +9,7 @@ mod hits;
 mod limp;
 mod momentum;
 mod robustness;
+mod self_collision;
 mod shown;
 mod targets;
 mod tracking;
