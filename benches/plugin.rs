@@ -37,7 +37,9 @@ fn game(ragdoll: Option<ActiveRagdoll>) -> sinew::Result<App> {
         .add_plugins(SinewPlugin::default())
         .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f64(1.0 / 60.0)));
     app.finish();
-    app.world_mut().spawn(Collider::halfspace(Vec3::Y).expect("Y is a direction"));
+    // A box, as a headless crowd has.
+    app.world_mut()
+        .spawn((Collider::cuboid(70.0, 10.0, 70.0), Transform::from_xyz(0.0, -10.0, 0.0)));
     let model = sinew::scene::load_model("mannequin")?;
     let spawn = |index| {
         let bones = CharacterModel::without_scene(model.clone());

@@ -188,7 +188,7 @@ impl Character {
         }
     }
 
-    /// The pose to draw.
+    /// The pose to draw, from [`after_step`](Self::after_step) until the next step begins.
     pub fn pose(&self) -> &Pose {
         if self.shows_target { &self.target } else { &self.shown }
     }

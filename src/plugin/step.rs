@@ -72,12 +72,13 @@ type Driven<'a> = (Entity, &'a mut BoundSkeleton, &'a mut RagdollPuppet, Has<Cli
 pub(super) fn start(mut characters: Query<Driven>, mut contexts: Contexts) {
     for (_, mut skeleton, mut puppet, _) in &mut characters {
         if skeleton.posing == Posing::Starting
-            && let Some(physics) = contexts.physics(puppet.context)
+            && let Some(mut physics) = contexts.physics(puppet.context)
         {
             skeleton.posing = Posing::Animated;
             if RagdollState(puppet.state()).is_following() {
                 // A pose that is not finite leaves the bodies where they are.
-                _ = puppet.ragdoll_mut().teleport(&skeleton.target, physics);
+                _ = puppet.ragdoll_mut().teleport(&skeleton.target, &mut physics);
+                puppet.ragdoll_mut().leave_to_drive(&mut physics);
             }
         }
     }

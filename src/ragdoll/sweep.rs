@@ -5,27 +5,51 @@
 
 use rapier3d::prelude::{
     ColliderBuilder, ColliderSet, RigidBody, RigidBodyAdditionalMassProps, RigidBodyBuilder,
-    RigidBodySet,
+    RigidBodyHandle, RigidBodySet,
 };
+
+use super::{Physics, Rig};
 
 /// How far ahead of a fast body Rapier looks for contacts, as a share of the character's size.
 pub(super) const CONTACT_FORESIGHT: f32 = 0.2;
 
-/// Has `body` swept only in a step that moves it more than `metres`, unless the game has asked
-/// for its sweep.
-///
-/// Rapier takes that distance from the thinnest collider that the body was ever given, and has no
-/// setter for it. So the body takes on the state of a twin that has only had a large one.
-pub(super) fn sweep_only_beyond(metres: f32, body: &mut RigidBody, colliders: &ColliderSet) {
-    if body.is_ccd_enabled() {
-        return;
+/// How many of a ragdoll's bodies the game has enabled CCD on, which gives them the sweep back.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sweeps {
+    pub asked: usize,
+    given: usize,
+}
+
+impl Sweeps {
+    /// Has each body swept only in a step that moves it beyond its foresight.
+    ///
+    /// Rapier takes that distance from the thinnest collider that a body was ever given, and has no
+    /// setter for it. So each takes on the state of a twin that has only had a large one.
+    pub fn restrict(rig: &Rig, handles: &[RigidBodyHandle], physics: &mut Physics) -> Self {
+        let large = ColliderBuilder::ball(2.0 * CONTACT_FORESIGHT * rig.size()).build();
+        let (mut twins, mut colliders) = (RigidBodySet::new(), ColliderSet::new());
+        for &handle in handles {
+            let body = &mut physics.bodies[handle];
+            let twin = twins.insert(twin(body));
+            colliders.insert_with_parent(large.clone(), twin, &mut twins);
+            body.copy_from(&twins[twin]);
+            body.recompute_mass_properties_from_colliders(physics.colliders);
+        }
+        Self::default()
     }
-    let mut bodies = RigidBodySet::new();
-    let twin = bodies.insert(twin(body));
-    let large = ColliderBuilder::ball(2.0 * metres);
-    ColliderSet::new().insert_with_parent(large, twin, &mut bodies);
-    body.copy_from(&bodies[twin]);
-    body.recompute_mass_properties_from_colliders(colliders);
+
+    pub fn hand_over(&mut self, rig: &Rig, handles: &[RigidBodyHandle], physics: &mut Physics) {
+        if std::mem::replace(&mut self.given, self.asked) == self.asked {
+            return;
+        }
+        for (body, &handle) in rig.bodies().iter().zip(handles) {
+            if physics.bodies[handle].is_ccd_enabled() {
+                let thin = ColliderBuilder::new(body.shape.clone()).density(0.0);
+                let thin = physics.colliders.insert_with_parent(thin, handle, physics.bodies);
+                physics.colliders.remove(thin, physics.islands, physics.bodies, false);
+            }
+        }
+    }
 }
 
 /// A body with the same settings, at rest at the origin.
@@ -37,6 +61,7 @@ fn twin(body: &RigidBody) -> RigidBody {
         .angular_damping(body.angular_damping())
         .locked_axes(body.locked_axes())
         .dominance_group(body.dominance_group())
+        .ccd_enabled(body.is_ccd_enabled())
         .allow_fast_rotation(body.is_fast_rotation_allowed())
         .additional_solver_iterations(body.additional_solver_iterations())
         .user_data(body.user_data);

@@ -21,7 +21,7 @@ impl Claim {
 }
 
 /// Lets at most `most` of `ragdolls` be simulated in the coming step. Call it after the step's hits
-/// and before the ragdolls are driven.
+/// and before the ragdolls are prepared or driven.
 ///
 /// The highest [priorities](Ragdoll::set_priority) win, and among equals those that are awake. The
 /// rest ease back into their clips, and nothing pushes them. A ragdoll that its clip cannot stand in

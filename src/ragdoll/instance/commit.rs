@@ -62,6 +62,7 @@ impl Ragdoll {
         if pull.pushes || pull.moves || pull.rouses {
             self.write_states(pull, physics.bodies);
         }
+        self.sweeps.hand_over(&self.rig, &self.handles, physics);
         self.substeps.hand_over(self.handles[0], physics.bodies);
         let was_engaged = self.joints.are_engaged();
         self.provide(pull.need, pull.is_struck, physics);
@@ -103,8 +104,9 @@ impl Ragdoll {
             (PILE_TRAVEL * self.rig.size(), physics.parameters.prediction_distance());
         // A limb of a falling body can be whipped to any speed within a step.
         let guards_all = is_loose && (!self.is_piled() || travel(&self.states[0]) > in_pile);
-        let slow = if self.is_piled() { 3.0 * in_pile } else { usual };
-        for (state, &handle) in self.states.iter().zip(&self.handles) {
+        for ((state, &handle), body) in self.states.iter().zip(&self.handles).zip(self.rig.bodies())
+        {
+            let slow = usual + if self.is_piled() { body.shape.ccd_thickness() } else { 0.0 };
             let is_guarded = guards_all || (self.joints.are_engaged() && travel(state) > slow);
             let foresight = if is_guarded { CONTACT_FORESIGHT * self.rig.size() } else { 0.0 };
             // Any body that is taken to be changed makes Rapier rebuild its whole contact graph.

@@ -6,7 +6,6 @@ use rapier3d::prelude::{RigidBody, RigidBodySet};
 
 use super::budget::Claim;
 use super::commit::Plan;
-use super::engagement::has_attachment;
 use super::stand_ins::make_dynamic;
 use super::{BodyMotion, Ragdoll};
 use crate::math::{Fade, Rigid};
@@ -249,12 +248,12 @@ impl Ragdoll {
     /// The target may have been teleported since the last step, and the bodies start from there.
     pub(super) fn rouse(&mut self, physics: PhysicsView) {
         self.calm_down();
-        self.has_attachments = false;
+        self.is_altered = false;
         for index in 0..self.handles.len() {
             let pose = self.dormancy.pose(index, self.target.from[index]);
             let mut velocity = self.target.arrival(index);
             let body = &physics.bodies[self.handles[index]];
-            self.has_attachments |= has_attachment(body, physics.colliders);
+            self.is_altered |= self.self_collision.is_altered(index, body, physics.colliders);
             velocity.linear += Vec3A::from(self.fall(body, physics.gravity));
             self.motions[index] = BodyMotion::new(&self.rig.bodies()[index], pose, velocity);
             self.restate(index, (pose, velocity), physics);

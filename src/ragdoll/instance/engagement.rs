@@ -5,7 +5,6 @@
 //! neither, and the drive closes the joints.
 
 use glam::Vec3;
-use rapier3d::prelude::{ColliderSet, RigidBody};
 
 use super::Ragdoll;
 use crate::ragdoll::approach::{Lookout, SCENERY_PERIOD};
@@ -61,12 +60,6 @@ pub(super) struct Engagement {
     steps: u32,
 }
 
-/// Whether the game has given a body a second solid collider, whose shape the rig does not know.
-pub(super) fn has_attachment(body: &RigidBody, colliders: &ColliderSet) -> bool {
-    let is_solid = |&&handle: &&_| colliders.get(handle).is_some_and(|it| !it.is_sensor());
-    body.colliders().len() > 1 && body.colliders().iter().filter(is_solid).count() > 1
-}
-
 impl Ragdoll {
     pub(super) fn gap(&self) -> Gap {
         let wider_than = |share: f32| {
@@ -111,6 +104,7 @@ impl Ragdoll {
             (is_solid, is_pushed, has_cause) = (true, true, true);
         } else if is_astray && !(is_solid && has_cause) {
             has_cause |= self.self_collision.foresee(&self.rig, &self.states, &self.target.to, dt);
+            is_solid |= has_cause && given == Need::Solidity;
         }
         self.engagement = Engagement {
             given,
@@ -203,7 +197,7 @@ impl Ragdoll {
         };
         is_held
             && self.joints.broken().is_empty()
-            && !(summary.is_loaded || summary.is_tethered || self.has_attachments)
+            && !(summary.is_loaded || summary.is_tethered || self.is_altered)
     }
 
     /// Whether the bodies start the step on their targets, and move as those do.

@@ -30,7 +30,7 @@ use super::exertion::Exertion;
 use super::joints::Joints;
 use super::self_collision::SelfCollision;
 use super::settle::Settle;
-use super::sweep::{CONTACT_FORESIGHT, sweep_only_beyond};
+use super::sweep::Sweeps;
 use super::target::TargetTrack;
 use super::{Drive, Physics, Rig, RigBody, WeightChange, Weights};
 use crate::skeleton::Pose;
@@ -47,8 +47,8 @@ pub struct Ragdoll {
     joints: Joints,
     engagement: Engagement,
     self_collision: SelfCollision,
-    /// Whether the game has added a solid collider to one of the bodies.
-    has_attachments: bool,
+    /// Whether the game has changed a body so that it cannot do without its joints.
+    is_altered: bool,
     drive: Drive,
     target: TargetTrack,
     timing: Timing,
@@ -71,6 +71,7 @@ pub struct Ragdoll {
     dormancy: Dormancy,
     stand_ins: StandIns,
     substeps: Substeps,
+    sweeps: Sweeps,
     /// What has been prepared for the coming step.
     plan: Option<Plan>,
     shown_rotations: Vec<Quat>,
@@ -106,17 +107,14 @@ impl Ragdoll {
         {
             return Err(Error::invalid(format_args!("the rig needs {count} existing bodies")));
         }
-        for &handle in &handles {
-            let metres = CONTACT_FORESIGHT * rig.size();
-            sweep_only_beyond(metres, &mut physics.bodies[handle], physics.colliders);
-        }
+        let sweeps = Sweeps::restrict(rig, &handles, &mut physics);
         let mut ragdoll = Self {
             rig: rig.clone(),
             handles,
             joints: Joints::default(),
             engagement: Engagement::default(),
             self_collision: SelfCollision::new(count),
-            has_attachments: false,
+            is_altered: false,
             drive: rig.profile().drive,
             target: TargetTrack::new(rig, pose),
             timing: Timing::default(),
@@ -134,6 +132,7 @@ impl Ragdoll {
             dormancy: Dormancy::new(count),
             stand_ins: StandIns::default(),
             substeps: Substeps::USUAL,
+            sweeps,
             plan: None,
             shown_rotations: Vec::with_capacity(count),
         };

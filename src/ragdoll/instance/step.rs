@@ -3,7 +3,7 @@
 use glam::{Quat, Vec3};
 
 use super::commit::{Plan, Pull};
-use super::engagement::{Gap, has_attachment};
+use super::engagement::Gap;
 use super::{Health, Ragdoll, fits};
 use crate::math::Rigid;
 use crate::ragdoll::drive::{self, BodyState, Spatial, Task};
@@ -29,7 +29,7 @@ impl Ragdoll {
 
     /// Does nearly all of the next [`drive`](Self::drive)'s work ahead of it. This only reads the
     /// world, so a crowd can do it on many threads. Give `drive` the same target. Hits and weights
-    /// that come in between count for the step after.
+    /// that come in between count for the step after, and velocities given straight to Rapier are lost.
     pub fn prepare<'a>(&mut self, target: &Pose, physics: impl Into<PhysicsView<'a>>) {
         let physics = physics.into();
         if self.is_ready_for(target, physics) {
@@ -107,11 +107,13 @@ impl Ragdoll {
     }
 
     fn read_states(&mut self, physics: PhysicsView) {
-        self.has_attachments = false;
-        for (state, &handle) in self.states.iter_mut().zip(&self.handles) {
+        (self.is_altered, self.sweeps.asked) = (false, 0);
+        for (index, (state, &handle)) in self.states.iter_mut().zip(&self.handles).enumerate() {
             let body = &physics.bodies[handle];
             *state = BodyState::read(body, physics.gravity.into());
-            self.has_attachments |= has_attachment(body, physics.colliders);
+            self.is_altered |= !body.is_dynamic()
+                || self.self_collision.is_altered(index, body, physics.colliders);
+            self.sweeps.asked += usize::from(body.is_ccd_enabled());
         }
     }
 

@@ -10,7 +10,7 @@ mod nearness;
 mod solidity;
 
 use glam::Vec3;
-use rapier3d::prelude::RigidBodyHandle;
+use rapier3d::prelude::{ColliderSet, RigidBody, RigidBodyHandle};
 
 use excuses::Excuses;
 pub(super) use hull::Hull;
@@ -41,6 +41,16 @@ impl SelfCollision {
     pub fn new(bodies: usize) -> Self {
         let (solidity, excuses) = (Solidity::new(bodies), Excuses::default());
         Self { solidity, excuses, due: Vec::new(), is_active: true }
+    }
+
+    /// Whether the game has changed the colliders of a body so that only joints keep its neighbours
+    /// from pushing on it: by adding one, or by making one solid.
+    pub fn is_altered(&self, index: usize, body: &RigidBody, colliders: &ColliderSet) -> bool {
+        let all = body.colliders().iter().filter_map(|&handle| colliders.get(handle));
+        let mut own = all.filter(|collider| !collider.is_sensor());
+        let is_meant_solid = self.is_active && self.solidity.is_solid(index);
+        own.next().is_some_and(|first| Solidity::has_flag(first) && !is_meant_solid)
+            || own.next().is_some()
     }
 
     /// Whether two bodies that are not excused touch in a step at their velocities. One of each

@@ -6,7 +6,7 @@
 //! left to the game.
 
 use glam::Vec3;
-use rapier3d::prelude::{ActiveCollisionTypes, ColliderHandle, Group, RigidBodyHandle};
+use rapier3d::prelude::{ActiveCollisionTypes, Collider, ColliderHandle, Group, RigidBodyHandle};
 
 use crate::ragdoll::{Physics, RapierGround, Rig};
 
@@ -25,6 +25,11 @@ impl Solidity {
 
     pub fn is_solid(&self, body: usize) -> bool {
         self.0[body].is_none()
+    }
+
+    /// Whether `collider` would be paired with any of the ragdoll's others.
+    pub fn has_flag(collider: &Collider) -> bool {
+        collider.active_collision_types().contains(FLAG)
     }
 
     /// Returns whether it was not solid before.
@@ -63,7 +68,9 @@ impl Solidity {
         physics: &mut Physics,
     ) {
         for (index, (body, &handle)) in rig.bodies().iter().zip(handles).enumerate() {
-            let is_due = self.is_solid(index) && !body.is_foot;
+            let is_stepped =
+                physics.bodies.get(handle).is_some_and(|it| it.is_dynamic() && it.is_enabled());
+            let is_due = self.is_solid(index) && is_stepped && !body.is_foot;
             let Some(own) = own_collider(handle, physics).filter(|_| is_due) else { continue };
             let Some(collider) = physics.colliders.get(own) else { continue };
             let is_own = |collider| {

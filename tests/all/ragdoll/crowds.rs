@@ -162,6 +162,18 @@ fn a_corpse_does_not_tunnel_through_a_thin_floor_at_any_speed() {
 }
 
 #[test]
+fn a_body_is_swept_at_a_modest_speed_only_if_the_game_asks() {
+    let mut lab = Lab::new(mannequin(), None, space());
+    let hands = ["left_hand", "right_hand"].map(|it| lab.ragdoll().handles()[mannequin().body(it)]);
+    lab.apply(Weights::LIMP).step();
+    lab.world.bodies[hands[0]].enable_ccd(true);
+    lab.world.bodies.iter_mut().for_each(|(_, body)| body.set_linvel(Vec3::X * 6.0, true));
+    lab.run(0.1);
+    assert_eq!(hands.map(|hand| lab.world.bodies[hand].is_ccd_active()), [true, false]);
+    assert_eq!(lab.world.colliders.len(), mannequin().rig.bodies().len());
+}
+
+#[test]
 fn adopted_bodies_keep_their_settings() {
     let (rig, mut world) = (&mannequin().rig, PhysicsWorld::new());
     let insert = |body: &sinew::ragdoll::RigBody| {

@@ -118,14 +118,25 @@ fn two_awake_walkers_run_into_each_other() {
 }
 
 #[test]
-fn a_collider_that_the_game_adds_to_a_hand_passes_through_the_wrist() {
-    for dormancy in [false, true] {
-        let mut lab = Lab::playing("idle");
-        lab.character.puppet_mut().unwrap().ragdoll_mut().set_dormancy(dormancy);
+fn neighbours_pass_through_a_body_whose_colliders_the_game_changes() {
+    let changes: [fn(&mut PhysicsWorld, RigidBodyHandle); 3] = [
+        |world, body| _ = world.insert_collider(ColliderBuilder::ball(0.04).mass(0.01), Some(body)),
+        |world, body| {
+            let collider = world.bodies[body].colliders()[0];
+            world.colliders[collider].set_active_collision_types(ActiveCollisionTypes::all());
+        },
+        |world, body| {
+            let mut collider = world.remove_collider(world.bodies[body].colliders()[0]).unwrap();
+            collider.set_active_collision_types(ActiveCollisionTypes::default());
+            world.insert_collider(collider, Some(body));
+        },
+    ];
+    for (index, change) in changes.into_iter().enumerate() {
+        let mut lab = Lab::playing("walk");
         let hand = lab.run(0.5).ragdoll().handles()[mannequin().body("left_hand")];
-        lab.world.insert_collider(ColliderBuilder::ball(0.04).mass(0.01), Some(hand));
+        change(&mut lab.world, hand);
         let gap = lab.peak(1.0, |lab| lab.ragdoll().max_joint_gap());
-        assert!(gap < 0.001 && lab.error(0.2) < 0.1, "{gap} m");
+        assert!(gap < 0.001 && lab.error(0.2) < 0.1, "change {index}: {gap} m");
     }
 }
 
