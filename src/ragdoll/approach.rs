@@ -1,7 +1,8 @@
 //! What is around a ragdoll, and whether it is about to touch one that is not solid or not simulated.
 //!
-//! Only what is near is examined. Something fast enough to cross that margin in one step is stopped
-//! at the fixed bodies by Rapier's sweep, with its velocity kept, and is seen in the next step.
+//! Only what is near, or on its path, is examined. Something fast enough to cross that margin in one
+//! step is stopped at the fixed bodies by Rapier's sweep, with its velocity kept, and is seen in the
+//! next step.
 
 use glam::Vec3;
 use rapier3d::parry::bounding_volume::{Aabb, BoundingVolume};
@@ -38,7 +39,11 @@ pub(super) struct Lookout<'a> {
 impl Lookout<'_> {
     pub fn sees_contact_coming(&self, world: RapierGround) -> bool {
         let world = &world.queries();
-        self.neighbours(MARGIN, world).any(|other| self.is_about_to_touch(other, world))
+        let near = self.bounds(MARGIN);
+        let travel = self.motions[0].linear_velocity * self.warning(self.minds_scenery);
+        let beyond = travel.move_towards(Vec3::ZERO, MARGIN * self.rig.size());
+        let path = near.merged(&near.translated(beyond));
+        self.neighbours(path, world).any(|other| self.is_about_to_touch(other, world))
     }
 
     /// Whether another ragdoll is within reach, and more than one are about. Any loose body with
@@ -50,32 +55,37 @@ impl Lookout<'_> {
                 && physics.impulse_joints.attached_joints(body).next().is_some()
         };
         let limbs = |margin| {
-            self.neighbours(margin, world).filter(|other| {
+            self.neighbours(self.bounds(margin), world).filter(|other| {
                 other.parent().is_some_and(is_jointed) && self.collides_with(other, world)
             })
         };
         limbs(MARGIN).next().is_some() && limbs(PILE_MARGIN).nth(self.motions.len()).is_some()
     }
 
-    /// The colliders of others within `margin` times the character's size of its bounds.
+    /// Seconds for which it looks ahead.
+    fn warning(&self, is_of_scenery: bool) -> f32 {
+        (WARNING_STEPS + if is_of_scenery { SCENERY_PERIOD as f32 } else { 0.0 }) * self.dt
+    }
+
+    /// The colliders of others whose bounds meet `near`.
     fn neighbours<'a>(
         &'a self,
-        margin: f32,
+        near: Aabb,
         world: &'a QueryPipeline,
     ) -> impl Iterator<Item = &'a Collider> {
-        let near = self.bounds().loosened(margin * self.rig.size());
         let leaves = world.bvh.leaves(move |node| node.aabb().intersects(&near));
         leaves
             .filter(|leaf| !self.own.contains(leaf))
             .filter_map(|leaf| Some(world.colliders.get_unknown_gen(leaf)?.0))
     }
 
-    fn bounds(&self) -> Aabb {
+    /// Its bounds, with a margin of this share of its size.
+    fn bounds(&self, margin: f32) -> Aabb {
         let mut bounds = Aabb::new_invalid();
         for (body, motion) in self.rig.bodies().iter().zip(self.motions) {
             bounds.merge(&Aabb::from_half_extents(motion.center, Vec3::splat(body.radius)));
         }
-        bounds
+        bounds.loosened(margin * self.rig.size())
     }
 
     fn collides_with(&self, other: &Collider, world: &QueryPipeline) -> bool {
@@ -93,11 +103,8 @@ impl Lookout<'_> {
             return false;
         }
         let is_loose = mover.is_some_and(RigidBody::is_dynamic);
-        let (steps, margin) = match mover {
-            Some(_) => (WARNING_STEPS, self.prediction + other.contact_skin()),
-            None => (WARNING_STEPS + SCENERY_PERIOD as f32, 0.0),
-        };
-        let (seconds, bounds) = (steps * self.dt, other.compute_aabb());
+        let margin = mover.map_or(0.0, |_| self.prediction + other.contact_skin());
+        let (seconds, bounds) = (self.warning(mover.is_none()), other.compute_aabb());
         self.rig.bodies().iter().zip(self.motions).any(|(body, motion)| {
             let theirs = mover.map_or(Vec3::ZERO, |mover| mover.velocity_at_point(motion.center));
             let travel = (motion.linear_velocity - theirs) * seconds;

@@ -3,11 +3,12 @@
 use glam::Vec3;
 use rapier3d::prelude::*;
 
+use super::instance::is_stand_in;
 use super::{Physics, PhysicsView};
 use crate::motor::{Ground, GroundHit};
 
-/// The colliders of a Rapier world, as [`Ground`] for feet. Sensors are left out, and so are loose
-/// bodies in motion, such as a thrown ball.
+/// The colliders of a Rapier world, as [`Ground`] for feet. Sensors are left out, and so are
+/// dormant characters, and loose bodies in motion, such as a thrown ball.
 #[derive(Clone, Copy)]
 pub struct RapierGround<'a> {
     broad_phase: &'a BroadPhaseBvh,
@@ -71,8 +72,8 @@ impl<'a> RapierGround<'a> {
 
     fn is_footing(&self, collider: &Collider) -> bool {
         let is_loose = |body: &RigidBody| {
-            body.is_dynamic()
-                && (body.linvel().length() > Self::FASTEST_FOOTING || body.mass() < self.least_mass)
+            let is_fast = body.linvel().length() > Self::FASTEST_FOOTING;
+            is_stand_in(body) || (body.is_dynamic() && (is_fast || body.mass() < self.least_mass))
         };
         let is_unfit =
             |body| self.ignored.contains(&body) || self.bodies.get(body).is_some_and(is_loose);

@@ -10,8 +10,11 @@ use rapier3d::prelude::{
 
 use super::{Physics, Rig};
 
-/// How far ahead of a fast body Rapier looks for contacts, as a share of the character's size.
-pub(super) const CONTACT_FORESIGHT: f32 = 0.2;
+/// How far ahead of a fast body Rapier may look for contacts, in metres. It looks no farther than
+/// the body moves in a step, so slower ones pay nothing for it. A metre covers a free fall.
+pub(super) fn contact_foresight(rig: &Rig) -> f32 {
+    (0.2 * rig.size()).max(1.0)
+}
 
 /// How many of a ragdoll's bodies the game has enabled CCD on, which gives them the sweep back.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,7 +29,7 @@ impl Sweeps {
     /// Rapier takes that distance from the thinnest collider that a body was ever given, and has no
     /// setter for it. So each takes on the state of a twin that has only had a large one.
     pub fn restrict(rig: &Rig, handles: &[RigidBodyHandle], physics: &mut Physics) -> Self {
-        let large = ColliderBuilder::ball(2.0 * CONTACT_FORESIGHT * rig.size()).build();
+        let large = ColliderBuilder::ball(2.0 * contact_foresight(rig)).build();
         let (mut twins, mut colliders) = (RigidBodySet::new(), ColliderSet::new());
         for &handle in handles {
             let body = &mut physics.bodies[handle];

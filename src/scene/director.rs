@@ -1,8 +1,9 @@
 //! What a scene's script means, for whatever engine plays it.
 
 use glam::Vec3;
-use rapier3d::prelude::RigidBodyHandle;
+use rapier3d::prelude::{BroadPhaseBvh, ColliderSet, RigidBodyHandle};
 
+use super::slab::Slab;
 use super::timeline::Timeline;
 use super::{Action, Event, Markers, Prop, Stage};
 use crate::motor::Layer;
@@ -14,6 +15,8 @@ use crate::{Puppet, Result};
 pub trait Troupe {
     /// Adds a prop to the physics world.
     fn add_prop(&mut self, prop: &Prop) -> RigidBodyHandle;
+    /// The physics world's colliders, and its tree of their bounds.
+    fn colliders(&mut self) -> Option<(&BroadPhaseBvh, &mut ColliderSet)>;
     /// Moves a character's placement by so many metres.
     fn carry(&mut self, character: usize, by: Vec3);
     /// A character's clip player.
@@ -32,6 +35,8 @@ pub struct Director {
     markers: Markers,
     /// How fast each character is carried along.
     velocities: Vec<Vec3>,
+    /// The floor, while it is a box.
+    slab: Option<Slab>,
     steps: u64,
 }
 
@@ -44,6 +49,7 @@ impl Director {
             timeline: Timeline::new(scene),
             markers: Markers::new(scene),
             velocities: scene.characters.iter().map(|actor| actor.velocity).collect(),
+            slab: Slab::under(scene),
             steps: 0,
         }
     }
@@ -53,6 +59,9 @@ impl Director {
         while let Some(event) = self.timeline.next_due(self.steps) {
             self.play(&event, troupe)?;
         }
+        self.slab.take_if(|slab| {
+            troupe.colliders().is_some_and(|(tree, set)| slab.spread_if_outgrown(tree, set))
+        });
         self.steps += 1;
         let scene = self.stage.scene();
         let dt = scene.hz.recip();

@@ -110,7 +110,7 @@ impl Prop {
                 vec![(super::hills::shape(size, height, spacing), Vec3::ZERO)]
             }
             PropShape::Floor => match self.slab {
-                Some(slab) => slab.boxes().map(|(size, center)| (block(size), center)).into(),
+                Some(slab) => vec![(block(slab.size()), slab.center())],
                 None => vec![(SharedShape::halfspace(Vec3::Y), Vec3::ZERO)],
             },
             PropShape::Stairs { steps, rise, run, width } => (0..steps)

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use glam::Vec3;
-use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle, RigidBodySet};
+use rapier3d::prelude::{BroadPhaseBvh, ColliderSet, PhysicsWorld, RigidBodyHandle, RigidBodySet};
 use rayon::prelude::*;
 
 use super::expect::Watch;
@@ -170,6 +170,10 @@ struct Company<'a> {
 impl Troupe for Company<'_> {
     fn add_prop(&mut self, prop: &Prop) -> RigidBodyHandle {
         prop.spawn(self.world)
+    }
+
+    fn colliders(&mut self) -> Option<(&BroadPhaseBvh, &mut ColliderSet)> {
+        Some((&self.world.broad_phase, &mut self.world.colliders))
     }
 
     fn carry(&mut self, character: usize, by: Vec3) {

@@ -1,23 +1,28 @@
 //! The floor under a crowd.
 //!
 //! A half-space has no bounds, so Rapier would pair it with every limb, and its tree of bounds would
-//! lose its order. That doubles a crowd's cost, so a crowd stands on a box, with four more around it.
+//! lose its order. So a crowd stands on a box, which becomes a half-space once anything nears its
+//! edge. More boxes around it would not do: fast bodies trip on seams.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
+use rapier3d::parry::query::DefaultQueryDispatcher;
+use rapier3d::prelude::{
+    Aabb, BroadPhaseBvh, Collider, ColliderSet, QueryFilter, RigidBodySet, SharedShape,
+};
 
 use super::Scene;
 
 /// Fewer characters than this stand on a half-space.
 const LEAST_CROWD: usize = 32;
-/// Metres from the crowd's path to the seams.
-const BORDER: f32 = 40.0;
+/// Metres from the crowd's path to the edge.
+const BORDER: f32 = 60.0;
+/// Metres from the edge within which something is near it.
+const VERGE: f32 = 10.0;
 /// Metres. Contacts with a longer box lose too many digits.
 const LONGEST: f32 = 500.0;
 const DEPTH: f32 = 20.0;
-/// Metres from the seams to the outer edge.
-const SURROUND: f32 = 1e5;
 
-/// The middle box's corners, in X and Z.
+/// The box's corners, in X and Z.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Slab([Vec2; 2]);
 
@@ -29,21 +34,48 @@ impl Slab {
         let (low, high) = ends.fold((Vec2::MAX, Vec2::MIN), |(low, high), end| {
             (low.min(end.xz() - BORDER), high.max(end.xz() + BORDER))
         });
-        (scene.characters.len() >= LEAST_CROWD && (high - low).max_element() <= LONGEST)
-            .then_some(Self([low, high]))
+        let is_wanted = scene.world.floor && scene.characters.len() >= LEAST_CROWD;
+        (is_wanted && (high - low).max_element() <= LONGEST).then_some(Self([low, high]))
     }
 
-    /// Each box's size and centre.
-    pub fn boxes(&self) -> [(Vec3, Vec3); 5] {
-        let [low, high] = self.0;
-        let (far_low, far_high) = (low - SURROUND, high + SURROUND);
-        [
-            (low, high),
-            (far_low, Vec2::new(low.x, far_high.y)),
-            (Vec2::new(high.x, far_low.y), far_high),
-            (Vec2::new(low.x, far_low.y), Vec2::new(high.x, low.y)),
-            (Vec2::new(low.x, high.y), Vec2::new(high.x, far_high.y)),
-        ]
-        .map(|(from, to)| ((to - from).extend(DEPTH).xzy(), (from + to).extend(-DEPTH).xzy() / 2.0))
+    pub fn size(&self) -> Vec3 {
+        (self.0[1] - self.0[0]).extend(DEPTH).xzy()
+    }
+
+    pub fn center(&self) -> Vec3 {
+        (self.0[0] + self.0[1]).extend(-DEPTH).xzy() / 2.0
+    }
+
+    /// Turns the box into a half-space if anything is near its edge or past it, and tells whether
+    /// it has.
+    pub fn spread_if_outgrown(
+        &self,
+        broad_phase: &BroadPhaseBvh,
+        colliders: &mut ColliderSet,
+    ) -> bool {
+        if !self.is_outgrown(broad_phase, colliders) {
+            return false;
+        }
+        let floor = colliders.iter().find(|(_, it)| self.is(it)).map(|(handle, _)| handle);
+        if let Some(floor) = floor.and_then(|floor| colliders.get_mut(floor)) {
+            floor.set_shape(SharedShape::halfspace(Vec3::Y));
+            floor.set_translation_wrt_parent(Vec3::ZERO);
+        }
+        true
+    }
+
+    fn is_outgrown(&self, broad_phase: &BroadPhaseBvh, colliders: &ColliderSet) -> bool {
+        let [low, high] = [self.0[0] + VERGE, self.0[1] - VERGE];
+        let juts = |it: Aabb| it.mins.xz().cmplt(low).any() || it.maxs.xz().cmpgt(high).any();
+        let (bodies, all) = (RigidBodySet::new(), QueryFilter::new());
+        let tree = broad_phase.as_query_pipeline(&DefaultQueryDispatcher, &bodies, colliders, all);
+        (tree.bvh.leaves(|node| juts(node.aabb())))
+            .filter_map(|leaf| colliders.get_unknown_gen(leaf))
+            .any(|(collider, _)| !self.is(collider))
+    }
+
+    fn is(&self, collider: &Collider) -> bool {
+        collider.translation() == self.center()
+            && collider.shape().as_cuboid().is_some_and(|it| it.half_extents == self.size() / 2.0)
     }
 }

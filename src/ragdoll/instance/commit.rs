@@ -7,7 +7,7 @@ use super::engagement::Need;
 use super::stand_ins::{Doze, make_dynamic};
 use crate::ragdoll::Physics;
 use crate::ragdoll::drive::BodyState;
-use crate::ragdoll::sweep::CONTACT_FORESIGHT;
+use crate::ragdoll::sweep::contact_foresight;
 
 /// In a pile, where contacts are dear, a ragdoll is fast if a step moves it this share of its size.
 const PILE_TRAVEL: f32 = 0.028;
@@ -108,7 +108,7 @@ impl Ragdoll {
         {
             let slow = usual + if self.is_piled() { body.shape.ccd_thickness() } else { 0.0 };
             let is_guarded = guards_all || (self.joints.are_engaged() && travel(state) > slow);
-            let foresight = if is_guarded { CONTACT_FORESIGHT * self.rig.size() } else { 0.0 };
+            let foresight = if is_guarded { contact_foresight(&self.rig) } else { 0.0 };
             // Any body that is taken to be changed makes Rapier rebuild its whole contact graph.
             let differs = |body: &RigidBody| {
                 body.soft_ccd_prediction() != foresight

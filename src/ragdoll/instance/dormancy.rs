@@ -141,7 +141,9 @@ impl Ragdoll {
         }
         let begins = !self.is_dormant();
         if !begins {
-            let minds_scenery = self.dormancy.steps.is_multiple_of(SCENERY_PERIOD);
+            // A budget answers a step later, by when the cause must not be forgotten.
+            let minds_scenery = self.dormancy.claim.is_approached
+                || self.dormancy.steps.is_multiple_of(SCENERY_PERIOD);
             self.dormancy.steps = self.dormancy.steps.wrapping_add(1);
             self.dormancy.claim.is_approached = self.is_wanted(minds_scenery, physics);
             let is_roused = !is_denied && (is_stirred || self.dormancy.claim.is_approached);

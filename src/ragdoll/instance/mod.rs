@@ -22,6 +22,7 @@ use engagement::Engagement;
 use health::Health;
 pub use readout::BodyMotion;
 use stand_ins::StandIns;
+pub(super) use stand_ins::is_stand_in;
 use substeps::Substeps;
 
 use super::drive::{BodyState, Spatial, Timing};

@@ -106,6 +106,11 @@ impl Ragdoll {
     }
 }
 
+/// Whether it is a dormant ragdoll's. No other fixed body has a reason to set its sleep's delay.
+pub(in crate::ragdoll) fn is_stand_in(body: &RigidBody) -> bool {
+    body.is_fixed() && body.activation().time_until_sleep == 0.0
+}
+
 /// Undoes what dormancy has done to a body.
 pub(super) fn make_dynamic(body: &mut RigidBody) {
     body.set_body_type(RigidBodyType::Dynamic, true);

@@ -106,19 +106,75 @@ fn a_crowd_that_calms_down_at_once_leaves_rapier_nothing_to_step() {
     assert_eq!((world.islands.active_bodies().count(), world.impulse_joints.len()), (0, 0));
 }
 
+fn has_half_space(simulation: &Simulation) -> bool {
+    simulation.world().colliders.iter().any(|(_, it)| it.shape().as_halfspace().is_some())
+}
+
 #[test]
-fn a_crowds_floor_is_level_far_beyond_it() {
-    let balls = ["(3, 1, 3)", "(-900, 1, 0)", "(900, 1, 90)", "(5, 1, -900)", "(5, 1, 900)"]
-        .map(|at| format!("(shape: Ball(radius: 0.5), mass: 1, at: {at})"))
-        .join(",");
-    let text = format!("(props: [{balls}], characters: [(crowd: (count: 40, spacing: 2))])");
-    let mut simulation = simulation(&text);
-    (0..60).for_each(|_| simulation.step().unwrap());
-    let world = simulation.world();
-    assert!(world.colliders.iter().all(|(_, it)| it.shape().as_halfspace().is_none()));
-    let balls = world.bodies.iter().filter(|(_, body)| body.is_dynamic());
-    let resting = balls.filter(|(_, ball)| (ball.translation().y - 0.5).abs() < 0.02);
-    assert_eq!(resting.count(), 5);
+fn a_crowds_floor_is_a_box_until_something_nears_its_edge() {
+    for (at, is_far) in [("(3, 1, 3)", false), ("(-900, 1, 0)", true), ("(5, 1, 55)", true)] {
+        let mut simulation = simulation(&format!(
+            "(seconds: 1, props: [(shape: Ball(radius: 0.5), mass: 1, at: {at})],
+              characters: [(crowd: (count: 40, spacing: 2))])"
+        ));
+        assert_eq!(simulation.run().unwrap().dormant_share, 1.0);
+        assert_eq!(has_half_space(&simulation), is_far);
+        let (_, ball) = simulation.world().bodies.iter().find(|(_, it)| it.is_dynamic()).unwrap();
+        assert!((ball.translation().y - 0.5).abs() < 0.01);
+    }
+}
+
+#[test]
+fn a_corpse_slides_off_a_crowds_box_without_tripping() {
+    let [alone, in_crowd] = [1, 40].map(|count| {
+        let mut simulation = simulation(&format!(
+            "(seconds: 6, characters: [(name: \"a\"), (at: (-90, 0, -5), crowd: (count: {count}, spacing: 2))],
+              timeline: [(at: 0, who: \"a\", action: Move(velocity: (35, 0, 0))), (at: 0.1, who: \"a\", action: Kill)])"
+        ));
+        assert!(simulation.run().unwrap().max_joint_gap_metres < 0.02);
+        assert!(has_half_space(&simulation));
+        simulation.characters()[0].ragdoll().unwrap().motions()[0].center.x
+    });
+    assert!(alone > 70.0 && (in_crowd / alone - 1.0).abs() < 0.05, "{alone} m, {in_crowd} m");
+}
+
+#[test]
+fn a_long_fall_onto_a_box_is_as_one_onto_a_half_space_at_any_size() {
+    for (height, fall) in [(1.8, 100.0), (0.3, 5.0)] {
+        let floors = ["shape: Box(size: (100, 20, 100)), at: (0, -10, 0)", "shape: Floor"];
+        let [on_box, on_half_space] = floors.map(|floor| {
+            let mut simulation = simulation(&format!(
+                "(seconds: 6, world: (floor: false), props: [({floor})],
+                  characters: [(height: {height}, at: (0, {fall}, 0))], timeline: [(at: 0.2, action: Kill)])"
+            ));
+            simulation.run().unwrap().max_joint_gap_metres / height
+        });
+        assert!(on_box < 0.03 && on_box < on_half_space + 0.003, "{on_box}, {on_half_space}");
+    }
+}
+
+#[test]
+fn it_wakes_for_a_wall_at_any_speed_and_under_a_budget() {
+    for (speed, budget) in [(1.2, ""), (1.2, "budget: 9,"), (25.0, ""), (25.0, "budget: 9,")] {
+        for wall in [3.0, 3.4, 3.8, 4.2] {
+            let mut simulation = simulation(&format!(
+                "({budget} props: [(shape: Box(size: (8, 6, 0.2)), at: (0, 3, {wall}))],
+                  characters: [(clip: \"walk\", velocity: (0, 0, {speed}))])"
+            ));
+            simulation.step().unwrap();
+            while let Some(it) = simulation.characters()[0].ragdoll().filter(|it| it.is_dormant()) {
+                assert!(it.motions()[0].center.z < wall - 0.2, "{speed} m/s, {budget} {wall} m");
+                simulation.step().unwrap();
+            }
+        }
+    }
+}
+
+#[test]
+fn a_dormant_character_is_no_ground_for_another() {
+    let mut simulation = simulation("(seconds: 1.5, characters: [(at: (0, 2.5, 0)), ()])");
+    simulation.run().unwrap();
+    assert!(simulation.characters()[0].ragdoll().unwrap().motions()[0].center.y < 2.5);
 }
 
 #[test]
@@ -150,7 +206,7 @@ fn a_corpse_holds_together_on_a_box_as_on_a_half_space() {
 
 #[test]
 fn a_corpse_does_not_tunnel_through_a_thin_floor_at_any_speed() {
-    for speed in [5.0, 12.0, 19.0, 26.0, 60.0] {
+    for speed in [5.0, 12.0, 19.0, 26.0, 45.0, 60.0, 90.0] {
         let mut world = PhysicsWorld::new();
         let ground = ColliderBuilder::cuboid(50.0, 0.05, 50.0).translation(Vec3::NEG_Y * 3.05);
         world.insert_collider(ground, None);

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use bevy::prelude::*;
-use bevy_rapier3d::plugin::context::{DefaultRapierContext, RapierContextSimulation};
+use bevy_rapier3d::plugin::context::{
+    DefaultRapierContext, RapierContextColliders, RapierContextSimulation,
+};
 use bevy_rapier3d::plugin::systems::init_rigid_bodies;
 use bevy_rapier3d::prelude::*;
 use sinew::Puppet;
@@ -12,7 +14,7 @@ use sinew::motor::Layer;
 use sinew::plugin::RagdollRig;
 use sinew::plugin::prelude::*;
 
-use sinew::rapier3d::prelude::RigidBodyHandle;
+use sinew::rapier3d::prelude::{BroadPhaseBvh, ColliderSet, RigidBodyHandle};
 use sinew::scene::{Director, Prop, Stage, Troupe};
 use sinew::skeleton::Animator;
 
@@ -181,6 +183,13 @@ impl Troupe for Company<'_> {
         self.world
             .get::<RapierRigidBodyHandle>(body)
             .map_or(RigidBodyHandle::invalid(), |body| body.0)
+    }
+
+    fn colliders(&mut self) -> Option<(&BroadPhaseBvh, &mut ColliderSet)> {
+        let mut contexts =
+            self.world.query::<(&RapierContextSimulation, &mut RapierContextColliders)>();
+        let (simulation, set) = contexts.single_mut(self.world).ok()?;
+        Some((&simulation.broad_phase, &mut set.into_inner().colliders))
     }
 
     fn carry(&mut self, character: usize, by: Vec3) {
