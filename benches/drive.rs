@@ -1,4 +1,4 @@
-//! The cost of driving one ragdoll for one step, per body, beside what joint motors add to Rapier's step.
+//! The cost of driving one ragdoll for one step, per body, beside Rapier's step for it.
 //!
 //! Rapier's step runs between the timed parts. Each benchmark first counts its allocations.
 
@@ -6,7 +6,7 @@ use std::alloc::System;
 use std::time::{Duration, Instant};
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use sinew::rapier3d::prelude::{JointAxis, PhysicsWorld};
+use sinew::rapier3d::prelude::PhysicsWorld;
 use sinew::{Drive, Pose, Ragdoll, Rig};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 
@@ -47,19 +47,6 @@ impl Walker {
         self.ragdoll.read(&self.world.bodies);
         (driven - started, change.allocations + change.reallocations, stepping)
     }
-
-    /// Joint motors too weak to change the motion, which cost Rapier what strong ones would.
-    fn add_motors(&mut self) {
-        let handles: Vec<_> = self.world.impulse_joints.iter().map(|(handle, _)| handle).collect();
-        for handle in handles {
-            let joint = &mut self.world.impulse_joints.get_mut(handle, true).unwrap().data;
-            // The others only keep two bodies from colliding.
-            joint.set_enabled(!joint.locked_axes.is_empty());
-            for axis in [JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ] {
-                joint.set_motor_position(axis, 0.0, 1.0, 0.1);
-            }
-        }
-    }
 }
 
 fn drives(criterion: &mut Criterion) {
@@ -76,19 +63,10 @@ fn drives(criterion: &mut Criterion) {
             bencher.iter_custom(|steps| (0..steps).map(|_| walker.step().0).sum());
         });
     }
-    for (name, has_motors) in [("Rapier's step", false), ("Rapier's step with joint motors", true)]
-    {
-        let mut walker = Walker::new(Drive::Muscle);
-        let mut step = || {
-            if has_motors {
-                walker.add_motors();
-            }
-            walker.step().2
-        };
-        group.bench_function(name, |bencher| {
-            bencher.iter_custom(|steps| (0..steps).map(|_| step()).sum())
-        });
-    }
+    let mut walker = Walker::new(Drive::Muscle);
+    group.bench_function("Rapier's step", |bencher| {
+        bencher.iter_custom(|steps| (0..steps).map(|_| walker.step().2).sum());
+    });
 }
 
 criterion_group!(benches, drives);

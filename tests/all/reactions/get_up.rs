@@ -17,6 +17,8 @@ struct Figures {
     jump: f32,
     /// The deepest in the ground that any bone was.
     depth: f32,
+    /// How far the hips end from the clip's, as a share of what is allowed.
+    stray: f32,
 }
 
 impl Figures {
@@ -45,12 +47,13 @@ impl Figures {
         // With no foot IK, a foot that stands on a higher tread than its clip's shoves the hips.
         let feet = subject.rig.bodies().iter().enumerate().filter(|(_, body)| body.is_foot);
         let foot = greatest(feet.map(|(body, _)| lab.ragdoll().offset(body))) / subject.scale();
-        assert!(hips < (foot / 2.0).max(0.08), "the hips end {hips} m from the clip's");
+        self.stray = self.stray.max(hips / (foot / 2.0).max(0.08));
     }
 
     fn check(&self, subject: &Subject, place: &str) {
         eprintln!("{} {place}: {self:.3?}", subject.name);
         assert!(self.seconds < 10.0 && self.jump < 0.1 && self.depth < 0.03, "{place}: {self:?}");
+        assert!(self.stray < 1.0, "{place}: {self:?}");
     }
 }
 
@@ -169,6 +172,6 @@ fn any_other_creature_rights_itself() {
         let (mut lab, mut figures) = (Lab::new(subject, None, floor()), Figures::default());
         figures.watch(subject, lab.run(0.2).push(subject, Vec3::X * 4.0), |at| -at.y);
         eprintln!("{}: {figures:.3?}", subject.name);
-        assert!(figures.seconds < 10.0 && lab.error(0.2) < 2.0);
+        assert!(figures.seconds < 10.0 && figures.stray < 1.0 && lab.error(0.2) < 2.0);
     });
 }
