@@ -72,11 +72,13 @@ impl<'a> RapierGround<'a> {
 
     fn is_footing(&self, collider: &Collider) -> bool {
         let is_loose = |body: &RigidBody| {
-            let is_fast = body.linvel().length() > Self::FASTEST_FOOTING;
-            is_stand_in(body) || (body.is_dynamic() && (is_fast || body.mass() < self.least_mass))
+            body.is_dynamic()
+                && (body.linvel().length() > Self::FASTEST_FOOTING || body.mass() < self.least_mass)
         };
-        let is_unfit =
-            |body| self.ignored.contains(&body) || self.bodies.get(body).is_some_and(is_loose);
+        let is_unfit = |body| {
+            self.ignored.contains(&body)
+                || self.bodies.get(body).is_some_and(|it| is_loose(it) || is_stand_in(it))
+        };
         collider.is_enabled()
             && self.groups.is_none_or(|groups| groups.test(collider.collision_groups()))
             && !collider.is_sensor()

@@ -43,7 +43,7 @@ pub(super) struct Doze {
 
 impl Ragdoll {
     /// Sets how far a dormant body may be from its bone before it is moved in Rapier: by default
-    /// 0.5% of the character's size. Those moves are most of a dormant walker's cost, so a crowd
+    /// 0.5% of the character's size. Those moves are half of a dormant walker's cost, so a crowd
     /// that is far from the action can save by a lag of some centimetres. Rays and other bodies
     /// then meet it that much off.
     pub fn set_dormant_lag(&mut self, metres: f32) {
